@@ -1,0 +1,1 @@
+"""The orientation of the Earth, to the microarcsecond."""

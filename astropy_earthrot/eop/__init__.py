@@ -1,0 +1,1 @@
+"""Earth orientation parameters: the table, its interpolation and the tides."""

@@ -1,0 +1,62 @@
+"""Rows of Earth orientation parameters, as plain arrays."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+#: Every column and its unit. dx and dy are offsets from the pole of IAU 2006/2000A;
+#: dpsi and deps are offsets from that of IAU 1976/1980.
+UNITS = {
+    "xp": "arcsec",
+    "yp": "arcsec",
+    "ut1_utc": "s",
+    "lod": "s",
+    "dx": "mas",
+    "dy": "mas",
+    "dpsi": "mas",
+    "deps": "mas",
+}
+
+#: From most to least certain, so that the larger code is the more cautious one.
+STATUSES = ("given", "final", "rapid", "predicted", "extrapolated")
+GIVEN, FINAL, RAPID, PREDICTED, EXTRAPOLATED = range(len(STATUSES))
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Checked rows in time order. Nothing changes them once the table is made.
+
+    xp, yp and ut1_utc each have at least one value. The two columns of a pair
+    (xp and yp, dx and dy, dpsi and deps) have values in the same rows.
+    """
+
+    #: UTC, strictly increasing.
+    mjd: NDArray[np.float64]
+    #: One array for every key of `UNITS`, with NaN where a row has no value.
+    values: Mapping[str, NDArray[np.float64]]
+    #: Standard errors, laid out like `values`.
+    sigmas: Mapping[str, NDArray[np.float64]]
+    #: For each row, the code of the less certain of its pole and its UT1.
+    status: NDArray[np.int8]
+    #: Where the rows came from. It is not part of the content.
+    source: str
+    #: Whether the only row holds at every date.
+    constant: bool = False
+
+    @cached_property
+    def digest(self) -> bytes:
+        """A hash of the content, equal for equal tables."""
+        content = hashlib.sha256(bytes([self.constant]))
+        columns = [
+            group[name] for group in (self.values, self.sigmas) for name in UNITS
+        ]
+        for column in (self.mjd, self.status, *columns):
+            # NaN and zero each have more than one bit pattern.
+            content.update(
+                np.where(np.isnan(column), np.inf, column + 0.0).astype("<f8")
+            )
+        return content.digest()

@@ -1,0 +1,15 @@
+"""Fixtures for every test."""
+
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of published files that are not part of the repository."""
+    if not (SHARED / "eop-samples").is_dir():
+        pytest.skip("the published sample files are not here")
+    return SHARED
