@@ -87,7 +87,8 @@ def _teach_erfa_the_installed_file() -> None:
         rows = [line.split() for line in file if line.strip() and line[0] != "#"]
     entries = [(int(year), int(month), float(s)) for _, _, month, year, s in rows]
     if newer := [entry for entry in entries if entry[:2] > last]:
-        erfa.leap_seconds.set(np.append(known, np.array(newer, known.dtype)))
+        # erfa.leap_seconds.set would refuse a negative leap second.
+        erfa.ufunc.set_leap_seconds(np.append(known, np.array(newer, known.dtype)))
 
 
 def _erfa_dat(midnight_days: Any, fraction: float) -> Any:

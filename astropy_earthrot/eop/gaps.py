@@ -1,0 +1,16 @@
+"""What counts as a gap in a series."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+_NEVER_A_GAP_DAYS = 1.5
+_ALWAYS_A_GAP_DAYS = 10.5
+
+
+def find_gaps(mjd: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Mark the intervals between epochs in which at least one row is missing."""
+    steps = np.diff(mjd)
+    if not (steps > _NEVER_A_GAP_DAYS).any():
+        return np.zeros(steps.shape, bool)
+    usual = np.sort(steps)[(steps.size - 1) // 2]
+    return steps > np.clip(1.5 * usual, _NEVER_A_GAP_DAYS, _ALWAYS_A_GAP_DAYS)
