@@ -1,0 +1,100 @@
+"""The table made of the two files that ``astropy-iers-data`` installs."""
+
+import re
+import threading
+from functools import cache
+from pathlib import Path
+
+import astropy_iers_data
+import numpy as np
+from numpy.typing import NDArray
+
+from . import formats
+from .formats import c04, finals
+from .formats.source import Request, Source
+from .merge import merge
+from .table import Table
+
+_lock = threading.Lock()
+
+
+def bundled_table() -> Table:
+    """Return C04, then the rapid values and predictions of finals2000A."""
+    with _lock:
+        return _load()
+
+
+@cache
+def _load() -> Table:
+    final = bundled_c04()
+    path = Path(astropy_iers_data.IERS_A_FILE)
+    data = path.read_bytes()
+    # Only the rows from the last day of C04 onward are needed.
+    start = data.rfind(b"\n", 0, max(data.rfind(b" %.2f " % final.mjd[-1]), 0)) + 1
+    source = Source(_name(path), data[start:].decode("latin-1"))
+    table = merge([final, finals.read(source, Request(variant="2000A"))[0]])
+    for array in table.mjd, table.status, *table.values.values():
+        array.flags.writeable = False
+    for array in table.sigmas.values():
+        array.flags.writeable = False
+    return table
+
+
+def bundled_c04() -> Table:
+    """Return the installed C04 series alone."""
+    path = Path(astropy_iers_data.IERS_B_FILE)
+    data = path.read_bytes()
+    header = data[: data.find(b"\n", data.rfind(b"#", 0, 10_000)) + 1]
+    numbers = _aligned_numbers(data, len(header), c04.LAYOUT_20)
+    if numbers is None:
+        return formats.read(path)[0]
+    lines = header.count(b"\n") + 1 + np.arange(len(numbers))
+    return c04.from_numbers(Source(_name(path), ""), lines, numbers, c04.LAYOUT_20)
+
+
+def _name(path: Path) -> str:
+    return f"{path.name} of astropy-iers-data {astropy_iers_data.__version__}"
+
+
+def _aligned_numbers(
+    data: bytes, start: int, layout: tuple[str, ...]
+) -> NDArray[np.float64] | None:
+    """Read columns of fixed-point numbers, or return None if they are not aligned.
+
+    Arithmetic on the digits is many times faster than parsing each number. Whole
+    numbers are divided once by a power of ten, so the result is the same to the bit.
+    """
+    first = data[start : data.find(b"\n", start) + 1]
+    fields = list(re.finditer(rb" *-?\d+(\.\d+)?", first))
+    if len(fields) != len(layout) or (len(data) - start) % len(first):
+        return None
+    characters = np.frombuffer(data, np.uint8, offset=start).reshape(-1, len(first))
+    numbers = np.zeros((len(layout), len(characters)))
+    for name, field, column in zip(layout, fields, numbers, strict=True):
+        if name != "-":
+            block = characters[:, field.start() : field.end()].T.copy()
+            if not _read_column(block, len(field[1] or b".") - 1, column):
+                return None
+    return numbers.T
+
+
+def _read_column(
+    block: NDArray[np.uint8], decimals: int, out: NDArray[np.float64]
+) -> bool:
+    """Fill ``out`` from characters that have one row for each place of the field."""
+    if decimals:
+        if (block[-decimals - 1] != ord(".")).any():
+            return False
+        block = np.delete(block, -decimals - 1, axis=0)
+    digits = block - np.uint8(ord("0"))
+    is_digit, is_minus = digits < 10, block == ord("-")
+    if not (
+        (is_digit | is_minus | (block == ord(" "))).all()
+        and is_digit[-decimals - 1 :].all()
+    ):
+        return False
+    for place in digits * is_digit:
+        out *= 10
+        out += place
+    out /= np.where(is_minus.any(axis=0), -(10.0**decimals), 10.0**decimals)
+    return True
