@@ -103,11 +103,10 @@ def _find_encoding(head: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
-    zeros = tuple(byte == 0 for byte in head)
-    return {
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-    }.get(zeros, "utf-8-sig")
+    zeros = tuple(place for place, byte in enumerate(head) if byte == 0)
+    if zeros in ((1, 3), (0, 2)):
+        return "utf-16-le" if head[0] else "utf-16-be"
+    return "utf-8-sig"
 
 
 def _as_cp1252(error: Any) -> tuple[str, int]:

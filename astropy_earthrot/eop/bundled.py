@@ -33,9 +33,8 @@ def _load() -> Table:
     start = data.rfind(b"\n", 0, max(data.rfind(b" %.2f " % final.mjd[-1]), 0)) + 1
     source = Source(_name(path), data[start:].decode("latin-1"))
     table = merge([final, finals.read(source, Request(variant="2000A"))[0]])
-    for array in table.mjd, table.status, *table.values.values():
-        array.flags.writeable = False
-    for array in table.sigmas.values():
+    table.status.flags.writeable = False
+    for array in table.mjd, *table.values.values(), *table.sigmas.values():
         array.flags.writeable = False
     return table
 
@@ -93,8 +92,12 @@ def _read_column(
         and is_digit[-decimals - 1 :].all()
     ):
         return False
-    for place in digits * is_digit:
-        out *= 10
-        out += place
-    out /= np.where(is_minus.any(axis=0), -(10.0**decimals), 10.0**decimals)
+    digits *= is_digit
+    used = digits[digits.any(axis=1).argmax() :]
+    whole = np.zeros(out.shape, np.int32 if len(used) < 10 else np.int64)
+    for place in used:
+        whole *= 10
+        whole += place
+    np.divide(whole, 10.0**decimals, out=out)
+    np.negative(out, out=out, where=is_minus.any(axis=0))
     return True

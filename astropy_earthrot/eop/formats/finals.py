@@ -3,6 +3,8 @@
 import math
 import re
 from array import array
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +46,12 @@ _BULLETIN_B = (
 )
 _POLE_FLAG, _UT1_FLAG, _NUTATION_FLAG = 16, 57, 95
 _MJD_END, _WIDTH = 15, 185
-_FIELD = re.compile(r" *[-+]?(?:\d+(?:\.\d+)?|\.\d+)")
+_GROUPS = [
+    (group, itemgetter(*(slice(*columns) for columns in group.values())))
+    for group in _BULLETIN_A + _BULLETIN_B
+]
+# One or more fields, each ending in a digit and followed by a line end.
+_FIELDS = re.compile(r"(?: *[-+]?(?:\d*\.)?\d+\n)+")
 _FIRST_MJD = 41684
 
 
@@ -56,8 +63,8 @@ def read(source: Source, request: Request) -> tuple[Table, Options]:
         previous, line = line, _aligned(source, number, text)
         padded = line.ljust(_WIDTH)
         lines.append(number)
-        for group in _BULLETIN_A + _BULLETIN_B:
-            values.extend(_read_group(source, number, padded, group))
+        for group, cut in _GROUPS:
+            values.extend(_read_group(source, number, cut(padded), group))
         status.append(_status(source, number, padded))
     if source.is_unterminated and len(line) < len(previous.rstrip()):
         raise source.error(lines[-1], "the file stops in the middle of a row")
@@ -92,20 +99,20 @@ def _aligned(source: Source, number: int, text: str) -> str:
 
 
 def _read_group(
-    source: Source, number: int, line: str, group: dict[str, tuple[int, int]]
+    source: Source, number: int, cells: tuple[str, ...], group: dict[str, Any]
 ) -> list[float]:
-    cells = [line[start:stop] for start, stop in group.values()]
-    if all(map(_FIELD.fullmatch, cells)):
-        return list(map(float, cells))
-    if all(map(str.isspace, cells)):
+    joined = "\n".join(cells) + "\n"
+    if joined.isspace():
         return [math.nan] * len(cells)
-    name, (start, stop) = next(
-        item for item in group.items() if not _FIELD.fullmatch(line[slice(*item[1])])
-    )
+    if _FIELDS.fullmatch(joined):
+        return list(map(float, cells))
+    pairs = zip(group, cells, strict=True)
+    name, cell = next(x for x in pairs if not _FIELDS.fullmatch(x[1] + "\n"))
+    start, stop = group[name]
     raise source.error(
         number,
         f"the row is cut short or garbled: columns {start + 1} to {stop} should hold "
-        f"{name}, not {line[start:stop]!r}",
+        f"{name}, not {cell!r}",
     )
 
 

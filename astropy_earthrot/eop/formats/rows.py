@@ -1,5 +1,7 @@
 """Rows as a reader finds them, and the conventions that several formats share."""
 
+import datetime
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -7,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...leap_seconds import DAY_S, J2000_MJD, leap_seconds
+from ...text import Date, parse_date
 from ..merge import GROUPS
 from ..table import FINAL, GIVEN, PREDICTED, RAPID, UNITS
 from .source import Source
@@ -14,6 +17,7 @@ from .source import Source
 MILLI = 1e-3
 JD_MINUS_MJD = 2400000.5
 
+_MJD_ZERO = datetime.date(1858, 11, 17)
 _UNKNOWN_SIGMA = 999.0  # as Bulletin B prints it
 _MJD_1979, _MJD_1984, _MJD_1994 = 43874, 45700, 49353
 _DAYS_UNTIL_FINAL = 30
@@ -120,6 +124,26 @@ def status_by_age(mjd: Any, predicted: Any) -> NDArray[np.int8]:
     """Grade the rows of a file that says only which of them are predictions."""
     recent = mjd >= mjd[predicted].min(initial=np.inf) - _DAYS_UNTIL_FINAL
     return np.select([predicted, recent], [PREDICTED, RAPID], FINAL).astype(np.int8)
+
+
+def mjd_of_date(date: Date) -> float:
+    """Return the MJD of a date. Raise `ValueError` if there is no such date."""
+    datetime.time(date.hour, date.minute, min(int(date.second), 59))
+    seconds = 3600 * date.hour + 60 * (date.minute - date.zone_minutes) + date.second
+    day_s = DAY_S + (date.second >= 60)
+    return (datetime.date(*date[:3]) - _MJD_ZERO).days + seconds / day_s
+
+
+def grade_by_last_observation(source: Source, rows: Rows, pattern: str) -> None:
+    """Grade the rows by the date that ``pattern`` captures in the header."""
+    for number, line in source.lines():
+        if last := re.search(pattern, line[:200], re.IGNORECASE):
+            try:
+                predicted = rows.mjd > mjd_of_date(parse_date(last[1]))
+            except ValueError as error:
+                raise source.error(number, error) from None
+            rows.status = status_by_age(rows.mjd, predicted)
+            return
 
 
 def epochs_from_tai(rows: Rows) -> None:

@@ -1,0 +1,157 @@
+"""The EOP records that navigation satellites broadcast, from RINEX 4 files.
+
+Each record is a short polynomial about its own epoch. The constellations disagree
+by a milliarcsecond or so, so their records are never interleaved.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ...leap_seconds import DAY_S
+from ...text import Date, quoted
+from ..merge import merge
+from ..options import Options
+from ..table import PREDICTED, Table
+from .checks import make_table
+from .rows import Rows, epochs_from_tai, mjd_of_date, tai_minus_utc
+from .source import Line, Request, Source
+
+# In order of preference: the letter, the name, and TAI less the system's time in s.
+_SYSTEMS = {
+    "G": ("GPS", 19.0),
+    "J": ("QZSS", 19.0),
+    "I": ("NavIC", 19.0),
+    "E": ("Galileo", 19.0),
+    "C": ("BeiDou", 33.0),
+    "R": ("GLONASS", None),  # in UTC
+}
+_GPS_WEEK_ZERO_MJD = 44244
+_FIELD_WIDTH, _LINE_WIDTH = 19, 80
+
+
+class _Record(NamedTuple):
+    line: int
+    system: str
+    #: The reference epoch and the time of transmission, in the system's own time.
+    mjd: float
+    sent_mjd: float
+    #: Value, rate and second derivative, for each of xp, yp and UT1.
+    terms: list[list[float]]
+
+
+def read(source: Source, request: Request) -> tuple[Table, Options]:
+    """Take GPS where it has records, and the other constellations beyond that."""
+    records = list(_records(source))
+    if source.is_unterminated and not re.search(
+        r"[eEdD][-+]\d\d *$", source.text[-99:]
+    ):
+        raise source.error(source.last_line, "the file stops in the middle of a line")
+    wanted = [s for s in _SYSTEMS if request.variant in (None, _SYSTEMS[s][0])]
+    found = [[record for record in records if record.system == s] for s in wanted]
+    if not (groups := [group for group in found if group]):
+        whose = f" from {request.variant}" if request.variant else ""
+        raise source.error(source.last_line, f"there are no EOP records{whose}")
+    tables = [_table(source, group, _at_own_epochs(group)) for group in groups]
+    # The records hold from the day on which they are sent, which may precede them.
+    tables += [_table(source, group, _on_days_sent(group)) for group in groups]
+    names = ", then ".join(_SYSTEMS[group[0].system][0] for group in groups)
+    table = replace(merge(tables), source=f"{source.name} (broadcast by {names})")
+    # A cubic would magnify the jumps from one upload to the next.
+    return table, Options(interpolation="linear")
+
+
+def _records(source: Source) -> Iterator[_Record]:
+    lines, previous = source.lines(), ""
+    for number, line in lines:
+        if not line.lstrip().startswith(">"):
+            # An EOP record has three lines, so this one has lost its title.
+            if previous == "EOP" or line[1:6].upper() == " EOP ":
+                raise source.error(number, f"{quoted(line)} should begin a record")
+            continue
+        words = line.upper().replace(">", " ").split()
+        if len(words) < 2 or words[0] not in ("EOP", "EPH", "STO", "ION"):
+            raise source.error(number, f"{quoted(line)} is cut short or garbled")
+        if (previous := words[0]) == "EOP":
+            if words[1][0] not in _SYSTEMS:
+                raise source.error(number, f"unknown satellite {quoted(words[1])}")
+            yield _record(source, number, words[1][0], list(islice(lines, 3)))
+
+
+def _record(source: Source, number: int, system: str, body: list[Line]) -> _Record:
+    if len(body) < 3:
+        raise source.error(source.last_line, "the file stops inside an EOP record")
+    starts, terms = zip(*(_split(source, *line) for line in body), strict=True)
+    epoch = re.fullmatch(r"(\d{4})" + r" +(\d\d?)" * 5, starts[0])
+    try:
+        if epoch is None or starts[1]:
+            raise ValueError
+        mjd = mjd_of_date(Date(*map(int, epoch.groups())))
+    except ValueError:
+        raise source.error(
+            body[0][0], f"{quoted(starts[0] + starts[1])} is not an epoch"
+        ) from None
+    # Only the time of the week is given: take the week that brings it nearest.
+    lead_days = mjd - _GPS_WEEK_ZERO_MJD - source.number(body[2][0], starts[2]) / DAY_S
+    lead_days = (lead_days + 3.5) % 7 - 3.5 if abs(lead_days) < 1e6 else math.nan
+    sent = mjd if math.isnan(lead_days) else mjd - lead_days
+    return _Record(number, system, mjd, round(sent, 8), list(terms))
+
+
+def _split(source: Source, number: int, line: str) -> tuple[str, list[float]]:
+    """Return what a line starts with, and the three numbers that end it."""
+    line = line.rstrip().rjust(_LINE_WIDTH)
+    edges = range(len(line) - 3 * _FIELD_WIDTH, len(line), _FIELD_WIDTH)
+    cells = [line[edge : edge + _FIELD_WIDTH] for edge in edges]
+    if not all(re.fullmatch(r" *[-+]?\d?[.,]\d+[eEdD][-+]\d\d", c) for c in cells):
+        raise source.error(number, f"{quoted(line)} is cut short or garbled")
+    return line[: edges[0]].strip(), [source.number(number, cell) for cell in cells]
+
+
+def _at_own_epochs(records: list[_Record]) -> dict[float, _Record]:
+    """Of the records that share an epoch, keep the one sent last."""
+    return {record.mjd: record for record in sorted(records, key=_age)}
+
+
+def _on_days_sent(records: list[_Record]) -> dict[float, _Record]:
+    """Pair each end of the days of transmission with the record nearest to it."""
+    sent = [record.sent_mjd for record in records]
+    newest_first = sorted(records, key=_age, reverse=True)
+    return {
+        day: min(newest_first, key=lambda record: abs(record.mjd - day))
+        for day in (math.floor(min(sent)), math.floor(max(sent)) + 1)
+    }
+
+
+def _age(record: _Record) -> tuple[float, list[list[float]]]:
+    return record.sent_mjd, record.terms
+
+
+def _table(source: Source, group: list[_Record], chosen: dict[float, _Record]) -> Table:
+    records = list(chosen.values())
+    rows = Rows([record.line for record in records], list(chosen), PREDICTED)
+    own_epochs = Rows(rows.lines, [record.mjd for record in records])
+    days = rows.mjd - own_epochs.mjd
+    value, rate, acceleration = np.array([record.terms for record in records]).T
+    xp, yp, ut1 = value + days * (rate + days * acceleration / 2)
+
+    if (tai_minus_system_s := _SYSTEMS[group[0].system][1]) is not None:
+        for epochs in rows, own_epochs:
+            epochs.mjd += tai_minus_system_s / DAY_S
+            epochs_from_tai(epochs)
+    # The field is UT1 - UTC or UT1 less the system's time, by the age of the signal.
+    own_leaps = tai_minus_utc(own_epochs.mjd)
+    system_minus_utc = own_leaps - (tai_minus_system_s or own_leaps)
+    is_system = np.abs(ut1 + system_minus_utc) < np.abs(ut1)
+    ut1 += is_system * system_minus_utc + (tai_minus_utc(rows.mjd) - own_leaps)
+
+    rows.set("xp", xp)
+    rows.set("yp", yp)
+    rows.set("ut1_utc", ut1)
+    rows.set("lod", -(rate[2] + days * acceleration[2]))
+    return make_table(source, rows, "RINEX")
