@@ -11,9 +11,8 @@ import erfa
 import numpy as np
 from astropy_iers_data import IERS_LEAP_SECOND_FILE
 
-#: MJD of J2000.0, from which the package counts days in every time scale.
-J2000_MJD = 51544.5
-DAY_S = 86400.0
+from .models.constants import DAY_S, J2000_MJD
+
 TT_MINUS_TAI_S = 32.184
 
 # Midnight given in TT or TAI can round to just before itself; 0.3 us covers that.

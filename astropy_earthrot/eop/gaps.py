@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-_NEVER_A_GAP_DAYS = 1.5
+_NEVER_A_GAP_DAYS = 1.501
 _ALWAYS_A_GAP_DAYS = 10.5
 
 
@@ -14,3 +14,9 @@ def find_gaps(mjd: NDArray[np.float64]) -> NDArray[np.bool_]:
         return np.zeros(steps.shape, bool)
     usual = np.sort(steps)[(steps.size - 1) // 2]
     return steps > np.clip(1.5 * usual, _NEVER_A_GAP_DAYS, _ALWAYS_A_GAP_DAYS)
+
+
+def find_spans(mjd: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return the first and the last epoch of each run without a gap, in turn."""
+    ends = np.flatnonzero(find_gaps(mjd))
+    return mjd[np.r_[0, np.column_stack([ends, ends + 1]).ravel(), -1]]

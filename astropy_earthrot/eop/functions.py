@@ -1,0 +1,261 @@
+"""A table as functions of TAI, in radians and seconds, before any sub-daily tide."""
+
+from bisect import bisect_right
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..leap_seconds import TT_MINUS_TAI_S, LeapSeconds
+from ..models import offsets, tides
+from ..models.constants import ARCSEC, DAY_S, MAS
+from ..models.model import IAU1980, Model
+from ..numerics import dual
+from ..numerics.dual import Number
+from ..numerics.lazy import lazy
+from . import forecast
+from .curve import AT_ROW_DAYS, Curve, Interpolant
+from .gaps import find_spans
+from .steps import find_steps, iso_date
+from .table import UNITS, Table
+
+#: What turns each column into radians or seconds.
+SCALES = {name: {"arcsec": ARCSEC, "mas": MAS, "s": 1.0}[UNITS[name]] for name in UNITS}
+
+_TT_MINUS_TAI_DAYS = TT_MINUS_TAI_S / DAY_S
+
+
+@lru_cache(maxsize=16)
+def functions(table: Table, interpolation: str, leaps: LeapSeconds) -> "Functions":
+    """Return the functions of a table. Each is prepared when it is first needed."""
+    if table.constant:
+        return Constant(table, leaps)
+    return Tabulated(table, interpolation, leaps)
+
+
+def fixed_ut1_minus_tai(
+    leaps: LeapSeconds, tai_days: Number, ut1_utc: float = 0.0, lod: float = 0.0
+) -> Number:
+    """Return UT1 - TAI when UT1 - UTC and the excess length of day are given."""
+    return dual.lift(
+        [ut1_utc - leaps.at_tai(dual.value(tai_days)), -lod, 0.0], tai_days
+    )
+
+
+class Constant:
+    """Values that hold at every date."""
+
+    def __init__(self, table: Table, leaps: LeapSeconds) -> None:
+        self._leaps = leaps
+        self._given = {
+            name: column.item() * SCALES[name]
+            for name, column in table.values.items()
+            if not np.isnan(column.item())
+        }
+        self.has_offsets = "dx" in self._given or "dpsi" in self._given
+
+    def pole(self, tai_days: Number) -> list[Number]:
+        """Return xp and yp."""
+        return [self._given["xp"], self._given["yp"]]
+
+    def ut1_minus_tai(self, tai_days: Number) -> Number:
+        """Return UT1 - TAI."""
+        ut1_utc = self._given["ut1_utc"]
+        return fixed_ut1_minus_tai(self._leaps, tai_days, ut1_utc, self.lod(tai_days))
+
+    def lod(self, tai_days: Any) -> Any:
+        """Return the excess length of day."""
+        return self._given.get("lod", 0.0)
+
+    def dx_dy(self, model: Model, tai_days: Number) -> Any:
+        """Return the offsets from the pole of `model`."""
+        if "dx" in self._given:
+            return self._given["dx"], self._given["dy"]
+        tt_days = tai_days + _TT_MINUS_TAI_DAYS
+        return offsets.from_1980(model, tt_days, *self.total_offsets(tai_days))
+
+    def total_offsets(self, tai_days: Number) -> Any:
+        """Return dpsi and deps against IAU 1980."""
+        if "dpsi" in self._given:
+            return self._given["dpsi"], self._given["deps"]
+        return _total_from_dx_dy(self, tai_days)
+
+    def problem(self, tai_days: Number) -> str | None:
+        """Say nothing: no date is out of range."""
+        return None
+
+
+class Tabulated:
+    """Values that are interpolated between rows, and forecast beyond them."""
+
+    def __init__(self, table: Table, interpolation: str, leaps: LeapSeconds) -> None:
+        self.table, self._leaps = table, leaps
+        self.knots = leaps.tai_days(table.mjd)
+        self._zonal = interpolation == "zonal"
+        self._linear = interpolation == "linear"
+        #: For each column, which rows have it.
+        self.present = {name: ~np.isnan(rows) for name, rows in table.values.items()}
+        self.with_offsets = self.present["dx"] | self.present["dpsi"]
+        self.has_offsets = bool(self.with_offsets.any())
+        self._offsets: dict[Model | None, Curve] = {}
+
+    def _rows(self, *names: str) -> tuple[Any, Any]:
+        keep = self.present[names[0]]
+        rows = [self.table.values[name][keep] * SCALES[name] for name in names]
+        return self.knots[keep], np.array(rows)
+
+    @lazy
+    def pole(self) -> Curve:
+        """xp and yp."""
+        return Curve(*self._rows("xp", "yp"), forecast.PolarMotion, linear=self._linear)
+
+    @lazy
+    def ut1(self) -> Curve:
+        """UT1 - TAI, without the steps that a disagreement on leap seconds causes."""
+        knots, rows = self._rows("ut1_utc")
+        rows -= self._leaps.at_tai(knots)
+        for step in find_steps(self.table, self._leaps):
+            rows -= step.seconds * (knots >= self._leaps.tai_days(step.mjd))
+        model = _zonal_tides if self._zonal else None
+        return Curve(knots, rows, forecast.Ut1, linear=self._linear, model=model)
+
+    @lazy
+    def _kept_steps(self) -> list[tuple[float, float]]:
+        return [
+            (float(self._leaps.tai_days(step.mjd)) - AT_ROW_DAYS, float(step.seconds))
+            for step in find_steps(self.table, self._leaps)
+            if not step.outdated
+        ]
+
+    def ut1_minus_tai(self, tai_days: Number) -> Number:
+        """Return UT1 - TAI."""
+        (seconds,) = self.ut1(tai_days)
+        for start, step in self._kept_steps:
+            seconds = seconds + step * (dual.value(tai_days) >= start)
+        return seconds
+
+    def lod(self, tai_days: Any) -> Any:
+        """Return the excess length of day: the column, or else the slope of UT1."""
+        if (column := self._lod) is None:
+            return self._lod_from_ut1(tai_days)
+        spans = column.spans
+        inside = spans.searchsorted(tai_days) % 2 == 1
+        # Outside, the difference at the nearer end fades within days.
+        nearest = spans[((spans[1:] + spans[:-1]) / 2).searchsorted(tai_days)]
+        row = np.where(inside, tai_days, nearest)[()]
+        fade = np.exp(-abs(tai_days - row) / 2)
+        tabulated = column.inside(row)[0]
+        if inside.all():
+            return tabulated
+        difference = self._lod_from_ut1(tai_days) - fade * self._lod_from_ut1(row)
+        return difference + fade * tabulated
+
+    @lazy
+    def _lod(self) -> Interpolant | None:
+        if not self.present["lod"].any():
+            return None
+        return Interpolant(*self._rows("lod"), linear=self._linear)
+
+    def _lod_from_ut1(self, tai_days: Any) -> Any:
+        return -dual.derivative(self.ut1(dual.variable(tai_days, 1.0, 1))[0])
+
+    def offsets(self, model: Model) -> Curve:
+        """Return dX and dY. Rows that have only dpsi and deps are converted."""
+        key = model if self._to_convert.size else None
+        if key not in self._offsets:
+            rows = np.array([self.table.values[name] * MAS for name in ("dx", "dy")])
+            if (which := self._to_convert).size:
+                total = [
+                    self.table.values[name][which] * MAS for name in ("dpsi", "deps")
+                ]
+                tt_days = self.knots[which] + _TT_MINUS_TAI_DAYS
+                rows[:, which] = offsets.from_1980(model, tt_days, *total)
+            keep = self.with_offsets
+            self._offsets[key] = Curve(
+                self.knots[keep],
+                rows[:, keep],
+                forecast.PoleOffsets,
+                linear=self._linear,
+            )
+        return self._offsets[key]
+
+    @lazy
+    def _to_convert(self) -> Any:
+        return np.flatnonzero(self.with_offsets & ~self.present["dx"])
+
+    def dx_dy(self, model: Model, tai_days: Number) -> Any:
+        """Return the offsets from the pole of `model`."""
+        return self.offsets(model)(tai_days)
+
+    def total_offsets(self, tai_days: Number) -> Any:
+        """Return dpsi and deps against IAU 1980: the table's own where it has them."""
+        return dual.cases(tai_days, *self._total_cases)
+
+    @lazy
+    def _total_cases(self) -> tuple[list[float], list[Any]]:
+        def converted(tai_days: Number) -> Any:
+            return _total_from_dx_dy(self, tai_days)
+
+        if not self.present["dpsi"].any():
+            return [], [converted]
+        own = Interpolant(*self._rows("dpsi", "deps"), linear=self._linear)
+        limits = own.spans.copy()
+        limits[1::2] += AT_ROW_DAYS
+        return limits.tolist(), [converted, own.inside] * (limits.size // 2) + [
+            converted
+        ]
+
+    @lazy
+    def covered(self) -> Any:
+        """The starts and ends of the spans in which no value is a guess, in turn."""
+        spans = [find_spans(self.knots[self.present[n]]) for n in ("xp", "ut1_utc")]
+        if self.has_offsets:
+            # The offsets stop before the predictions do, and are small: only a gap counts.
+            inner = find_spans(self.knots[self.with_offsets])[1:-1]
+            spans.append(np.r_[-np.inf, inner, np.inf])
+        edges = np.concatenate(spans)
+        opens = np.tile([1, -1], edges.size // 2)
+        edges = edges - opens * AT_ROW_DAYS
+        order = np.argsort(edges)
+        complete = np.cumsum(opens[order]) == len(spans)
+        return edges[order][complete | np.roll(complete, 1)]
+
+    @lazy
+    def _covered_list(self) -> list[float]:
+        return self.covered.tolist()
+
+    def problem(self, tai_days: Number) -> str | None:
+        """Describe where the table fails these dates, if it does."""
+        covered = self._covered_list
+        least, greatest = dual.bounds(tai_days)
+        first = bisect_right(covered, least)
+        if first % 2 and first == bisect_right(covered, greatest):
+            return None
+        places = np.atleast_1d(self.covered.searchsorted(dual.value(tai_days), "right"))
+        if not (places := places[places % 2 == 0]).size:
+            return None
+        place, source = (
+            places.max(),
+            f"the Earth orientation table ({self.table.source})",
+        )
+        dates = [iso_date(edge + 1e-6) for edge in covered]
+        if not dates:
+            return f"{source} has no date with both polar motion and UT1"
+        if 0 < place < len(dates):
+            return f"a date lies in a gap of {source}, from {dates[place - 1]} to {dates[place]}"
+        side = "after the end" if place else "before the start"
+        return (
+            f"a date lies {side} of {source}, which runs from {dates[0]} to {dates[-1]}"
+        )
+
+
+Functions = Constant | Tabulated
+
+
+def _zonal_tides(tai_days: Number) -> Number:
+    return tides.zonal(tai_days + _TT_MINUS_TAI_DAYS)
+
+
+def _total_from_dx_dy(source: Functions, tai_days: Number) -> Any:
+    dx, dy = source.dx_dy(IAU1980, tai_days)
+    return offsets.to_dpsi_deps(IAU1980, tai_days + _TT_MINUS_TAI_DAYS, dx, dy)

@@ -1,0 +1,1 @@
+"""The IAU models of precession, nutation and the rotation of the Earth."""

@@ -1,0 +1,141 @@
+"""A model of precession-nutation as a value, and the four that the IAU adopted."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..numerics.dual import Number, polynomial, sincos
+from ..numerics.matrices import Matrix
+from ..numerics.segments import Segments
+from . import nutation, precession, sidereal
+from .constants import CENTURY_DAYS
+from .tables import series
+
+
+class Equinox(NamedTuple):
+    """What the equinox path needs beyond polynomials, without pole offsets."""
+
+    dpsi: Number
+    deps: Number
+    complementary: Number
+    cos_eps_a: Number
+    #: The rigorous change of dpsi and deps with dX and dY.
+    dpsi_dx: Number
+    dpsi_dy: Number
+    deps_dx: Number
+    deps_dy: Number
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Everything in which one model differs from another."""
+
+    name: str
+    precession: precession.Precession
+    nutation: Callable[[Number], Sequence[Number]]
+    #: X, Y and s + XY/2 at centuries of TT; None if the CIO is placed by ERA - GST.
+    cip_series: Callable[[Number], Sequence[Number]] | None
+    #: GMST - ERA against TT; None for the formula of 1982.
+    gmst: precession.Polynomial | None
+    tio_locator_rate: float = sidereal.TIO_LOCATOR_RATE
+    #: Whether its pole offsets are the total dpsi and deps, which absorb the bias.
+    total_offsets: bool = False
+    _equinox: Segments = field(init=False, repr=False)
+    _cip: Segments = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_equinox", Segments(self._compute_equinox))
+        object.__setattr__(self, "_cip", Segments(self._compute_cip))
+
+    @property
+    def default_path(self) -> str:
+        """The path on which the model was defined."""
+        return "equinox" if self.cip_series is None else "cio"
+
+    def equinox(self, tt_days: Number) -> Equinox:
+        """Return the series of the equinox path at days of TT since J2000.0."""
+        return Equinox(*self._equinox(tt_days))
+
+    def cip(self, tt_days: Number) -> Sequence[Number]:
+        """Return X, Y and s + XY/2 at days of TT since J2000.0."""
+        return self._cip(tt_days)
+
+    def _compute_cip(self, tt_days: Number) -> Sequence[Number]:
+        assert self.cip_series is not None
+        return self.cip_series(tt_days / CENTURY_DAYS)
+
+    def _compute_equinox(self, tt_days: Number) -> Equinox:
+        t = tt_days / CENTURY_DAYS
+        dpsi, deps, complementary = self.nutation(t)
+        eps_a = polynomial(self.precession.eps_a, t)
+        sin_eps, cos_eps = sincos(eps_a)
+        mean = precession.matrix(self.precession.to_date, t)
+        x, y, z = nutation.nutate(mean, eps_a, dpsi, deps)[2]
+        slopes = offset_slopes(mean, sin_eps, -x / z, -y / z)
+        return Equinox(dpsi, deps, complementary, cos_eps, *slopes)
+
+
+def offset_slopes(
+    mean: Matrix, sin_eps_a: Number, dz_dx: Number, dz_dy: Number
+) -> tuple[Number, Number, Number, Number]:
+    """Return how dpsi and deps change with dX and dY, given how dZ does.
+
+    Kaplan's Eqs. (7) and (8): precess the offset to the mean equator of date.
+    """
+    (xx, xy, xz), (yx, yy, yz), _ = mean
+    dpsi_dx, dpsi_dy = (xx + xz * dz_dx) / sin_eps_a, (xy + xz * dz_dy) / sin_eps_a
+    return dpsi_dx, dpsi_dy, yx + yz * dz_dx, yy + yz * dz_dy
+
+
+_LOCATOR_2000 = "cio_2000", "s+xy/2"
+
+
+def _cip_2006a(t: Number) -> Sequence[Number]:
+    return series(("cip_2006", "x"), ("cip_2006", "y"), ("cip_2006", "s+xy/2"))(t)
+
+
+def _cip_2000a(t: Number) -> Sequence[Number]:
+    return series(("cip_2000", "x"), ("cip_2000", "y"), _LOCATOR_2000)(t)
+
+
+def _cip_2000b(t: Number) -> Sequence[Number]:
+    """No series was published for X and Y, so they come from the matrix."""
+    theory = precession.PRECESSION_2000
+    dpsi, deps, _ = nutation.nutation_2000b(t)
+    mean = precession.matrix(theory.to_date, t)
+    x, y, _ = nutation.nutate(mean, polynomial(theory.eps_a, t), dpsi, deps)[2]
+    return x, y, *series(_LOCATOR_2000)(t)
+
+
+IAU2006A = Model(
+    "IAU2006A",
+    precession.PRECESSION_2006,
+    nutation.nutation_2006a,
+    _cip_2006a,
+    sidereal.GMST_2006,
+)
+IAU2000A = Model(
+    "IAU2000A",
+    precession.PRECESSION_2000,
+    nutation.nutation_2000a,
+    _cip_2000a,
+    sidereal.GMST_2000,
+)
+IAU2000B = Model(
+    "IAU2000B",
+    precession.PRECESSION_2000,
+    nutation.nutation_2000b,
+    _cip_2000b,
+    sidereal.GMST_2000,
+)
+IAU1980 = Model(
+    "IAU1980",
+    precession.PRECESSION_1976,
+    nutation.nutation_1980,
+    cip_series=None,
+    gmst=None,
+    tio_locator_rate=0.0,
+    total_offsets=True,
+)
+
+MODELS = {model.name: model for model in (IAU2006A, IAU2000A, IAU2000B, IAU1980)}

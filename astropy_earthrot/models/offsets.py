@@ -1,0 +1,109 @@
+"""Celestial pole offsets, between their two forms: dX, dY and dpsi, deps.
+
+The methods are those of G. H. Kaplan's note on converting the offsets. Against a
+model with total offsets, dX and dY are still reckoned from the pole of IAU 2006/2000A.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+from ..numerics.dual import Number, atan2, polynomial, sincos, sqrt
+from ..numerics.matrices import R1, Matrix, apply, turn
+from . import nutation, precession
+from .constants import ARCSEC, CENTURY_DAYS
+from .model import IAU1980, IAU2006A, Model, offset_slopes
+
+Pair: TypeAlias = tuple[Number, Number]
+Slopes: TypeAlias = tuple[Number, Number, Number, Number]
+
+
+def to_dpsi_deps(model: Model, tt_days: Number, dx: Number, dy: Number) -> Pair:
+    """Return the corrections to the model's nutation that move its pole by dX, dY."""
+    bare = model.equinox(tt_days)
+    if not model.total_offsets:
+        return scaled(bare[-4:], dx, dy)
+    # Tens of milliarcseconds are too much for slopes: solve for the angles.
+    x, y, _ = IAU2006A.cip(tt_days)
+    x, y = x + dx, y + dy
+    mean, eps_a = _mean_of_date(model, tt_days)
+    a, b, c = apply(turn(R1, eps_a, mean), (x, y, sqrt(1.0 - x * x - y * y)))
+    return atan2(a, b) - bare.dpsi, atan2(sqrt(a * a + b * b), c) - eps_a - bare.deps
+
+
+def to_dx_dy(model: Model, tt_days: Number, dpsi: Number, deps: Number) -> Pair:
+    """Undo `to_dpsi_deps`."""
+    if model.total_offsets:
+        return from_1980(model, tt_days, dpsi, deps)
+    a, b, c, d = model.equinox(tt_days)[-4:]
+    determinant = a * d - b * c
+    return (d * dpsi - b * deps) / determinant, (a * deps - c * dpsi) / determinant
+
+
+def from_1980(model: Model, tt_days: Number, dpsi: Number, deps: Number) -> Pair:
+    """Return the model's dX, dY for the pole that is IAU 1980 plus dpsi, deps."""
+    bare = IAU1980.equinox(tt_days)
+    mean, eps_a = _mean_of_date(IAU1980, tt_days)
+    x, y, _ = nutation.nutate(mean, eps_a, bare.dpsi + dpsi, bare.deps + deps)[2]
+    model_x, model_y, _ = (IAU2006A if model.total_offsets else model).cip(tt_days)
+    return x - model_x, y - model_y
+
+
+def _approximately(
+    slopes: Callable[[Model, Number], Slopes],
+) -> Callable[[Model, Number, Number, Number], Pair]:
+    """Make a conversion like `to_dpsi_deps` from approximate slopes."""
+
+    def convert(model: Model, tt_days: Number, dx: Number, dy: Number) -> Pair:
+        dpsi, deps = scaled(slopes(model, tt_days), dx, dy)
+        if not model.total_offsets:
+            return dpsi, deps
+        of_model = to_dpsi_deps(model, tt_days, 0.0, 0.0)
+        return of_model[0] + dpsi, of_model[1] + deps
+
+    return convert
+
+
+def _with_approximate_dz(model: Model, tt_days: Number) -> Slopes:
+    """Kaplan's Eq. (9), in which the pole moves steadily along X."""
+    mean, eps_a = _mean_of_date(model, tt_days)
+    x = 2004.19 * ARCSEC * tt_days / CENTURY_DAYS
+    return offset_slopes(mean, sincos(eps_a)[0], -(x + x * x * x / 2), 0.0)
+
+
+def _with_zero_dz(model: Model, tt_days: Number) -> Slopes:
+    mean, eps_a = _mean_of_date(model, tt_days)
+    return offset_slopes(mean, sincos(eps_a)[0], 0.0, 0.0)
+
+
+def _by_iers_formula(model: Model, tt_days: Number) -> Slopes:
+    """Kaplan's Eq. (3), the inverse of IERS Conventions (2003), Eq. (23)."""
+    theory, t = model.precession, tt_days / CENTURY_DAYS
+    f = polynomial(theory.psi_a, t) * sincos(theory.eps_a[0])[1]
+    f = f - polynomial(theory.chi_a, t)
+    scale, sin_eps = 1.0 / (1.0 + f * f), sincos(polynomial(theory.eps_a, t))[0]
+    return scale / sin_eps, -f * scale / sin_eps, f * scale, scale
+
+
+def _as_at_j2000(model: Model, tt_days: Number) -> Slopes:
+    """Kaplan's Eq. (1), which ignores precession."""
+    eps_a = polynomial(model.precession.eps_a, tt_days / CENTURY_DAYS)
+    return 1.0 / sincos(eps_a)[0], 0.0, 0.0, 1.0
+
+
+METHODS = {
+    "rigorous": to_dpsi_deps,
+    "approximate_dz": _approximately(_with_approximate_dz),
+    "zero_dz": _approximately(_with_zero_dz),
+    "iers": _approximately(_by_iers_formula),
+    "j2000": _approximately(_as_at_j2000),
+}
+
+
+def scaled(slopes: Sequence[Number], dx: Number, dy: Number) -> Pair:
+    """Return dpsi and deps, given their slopes against dX and dY."""
+    return slopes[0] * dx + slopes[1] * dy, slopes[2] * dx + slopes[3] * dy
+
+
+def _mean_of_date(model: Model, tt_days: Number) -> tuple[Matrix, Number]:
+    theory, t = model.precession, tt_days / CENTURY_DAYS
+    return precession.matrix(theory.to_date, t), polynomial(theory.eps_a, t)

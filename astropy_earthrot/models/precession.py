@@ -1,0 +1,109 @@
+"""Frame bias and precession, as polynomials in Julian centuries of TT."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from ..numerics.dual import Number, polynomial
+from ..numerics.matrices import R1, R2, R3, Matrix, compose
+from .constants import ARCSEC, arcsec
+
+Polynomial: TypeAlias = tuple[float, ...]
+
+
+class Turn(NamedTuple):
+    """A rotation about one axis, by plus or minus a polynomial in time."""
+
+    axis: int
+    sign: int
+    angle: Polynomial
+
+
+@dataclass(frozen=True)
+class Precession:
+    """One theory of precession. Rotations are listed in the order they are applied."""
+
+    psi_a: Polynomial
+    omega_a: Polynomial
+    chi_a: Polynomial
+    eps_a: Polynomial
+    #: GCRS to the mean equator and equinox of J2000.0.
+    bias: tuple[Turn, ...]
+    #: GCRS to the mean equator and equinox of date.
+    to_date: tuple[Turn, ...]
+
+
+def matrix(turns: tuple[Turn, ...], t: Number) -> Matrix:
+    """Multiply out a list of rotations."""
+    return compose((axis, sign * polynomial(angle, t)) for axis, sign, angle in turns)
+
+
+# Lieske et al. (1977). The theory was meant for FK5, and has no bias of its own.
+_PSI_1976 = arcsec(0, 5038.7784, -1.07259, -0.001147)
+_OMEGA_1976 = arcsec(84381.448, 0, 0.05127, -0.007726)
+_CHI_1976 = arcsec(0, 10.5526, -2.38064, -0.001125)
+_EPS_1976 = arcsec(84381.448, -46.8150, -0.00059, 0.001813)
+
+# IERS Conventions (2003), Section 5.5.1; Capitaine, Wallace & McCarthy (2003), Eq. (30).
+BIAS_IN_LONGITUDE, BIAS_IN_OBLIQUITY, EQUINOX_OFFSET = arcsec(
+    -0.041775, -0.0068192, -0.0146
+)
+RATE_IN_LONGITUDE, RATE_IN_OBLIQUITY = -0.29965 * ARCSEC, -0.02524 * ARCSEC
+_BIAS_2000 = (
+    Turn(R3, 1, (EQUINOX_OFFSET,)),
+    Turn(R2, 1, (BIAS_IN_LONGITUDE * math.sin(_EPS_1976[0]),)),
+    Turn(R1, -1, (BIAS_IN_OBLIQUITY,)),
+)
+
+PRECESSION_1976 = Precession(
+    _PSI_1976,
+    _OMEGA_1976,
+    _CHI_1976,
+    _EPS_1976,
+    bias=_BIAS_2000,
+    to_date=(
+        Turn(R3, -1, arcsec(0, 2306.2181, 0.30188, 0.017998)),  # zeta_A
+        Turn(R2, 1, arcsec(0, 2004.3109, -0.42665, -0.041833)),  # theta_A
+        Turn(R3, -1, arcsec(0, 2306.2181, 1.09468, 0.018203)),  # z_A
+    ),
+)
+
+
+def _precession_2000() -> Precession:
+    """Correct the rates of 1976, and use the four angles to which that applies."""
+    psi, omega, eps = (
+        (angle[0], angle[1] + rate, *angle[2:])
+        for angle, rate in (
+            (_PSI_1976, RATE_IN_LONGITUDE),
+            (_OMEGA_1976, RATE_IN_OBLIQUITY),
+            (_EPS_1976, RATE_IN_OBLIQUITY),
+        )
+    )
+    turns = Turn(R1, 1, eps[:1]), Turn(R3, -1, psi), Turn(R1, -1, omega)
+    to_date = (*_BIAS_2000, *turns, Turn(R3, 1, _CHI_1976))
+    return Precession(psi, omega, _CHI_1976, eps, _BIAS_2000, to_date)
+
+
+PRECESSION_2000 = _precession_2000()
+
+# IERS Conventions (2010), Eqs. (5.39) and (5.40). The Fukushima-Williams angles
+# include the frame bias, which is therefore their value at J2000.0.
+_EPS_2006 = arcsec(84381.406, -46.836769, -0.0001831, 0.00200340, -5.76e-7, -4.34e-8)
+_GAMMA_BAR = arcsec(-0.052928, 10.556378, 0.4932044, -0.00031238, -2.788e-6, 2.60e-8)
+_PHI_BAR = arcsec(84381.412819, -46.811016, 0.0511268, 0.00053289, -4.40e-7, -1.76e-8)
+_PSI_BAR = arcsec(-0.041775, 5038.481484, 1.5584175, -0.00018522, -2.6452e-5, -1.48e-8)
+_FUKUSHIMA_WILLIAMS = (
+    Turn(R3, 1, _GAMMA_BAR),
+    Turn(R1, 1, _PHI_BAR),
+    Turn(R3, -1, _PSI_BAR),
+    Turn(R1, -1, _EPS_2006),
+)
+
+PRECESSION_2006 = Precession(
+    psi_a=arcsec(0, 5038.481507, -1.0790069, -0.00114045, 0.000132851, -9.51e-8),
+    omega_a=arcsec(84381.406, -0.025754, 0.0512623, -0.00772503, -4.67e-7, 3.337e-7),
+    chi_a=arcsec(0, 10.556403, -2.3814292, -0.00121197, 0.000170663, -5.60e-8),
+    eps_a=_EPS_2006,
+    bias=tuple(turn._replace(angle=turn.angle[:1]) for turn in _FUKUSHIMA_WILLIAMS),
+    to_date=_FUKUSHIMA_WILLIAMS,
+)

@@ -1,0 +1,38 @@
+"""The Earth rotation angle and Greenwich mean sidereal time.
+
+UT1 comes as whole days since J2000.0 and a fraction, since one float resolves
+only 40 microseconds.
+"""
+
+import math
+
+from ..numerics.dual import Number, polynomial, remainder
+from .constants import CENTURY_DAYS, DAY_S, arcsec
+
+ERA_AT_J2000_TURNS = 0.7790572732640
+ERA_EXCESS_TURNS_PER_DAY = 0.00273781191135448  # beyond one turn a day
+# The product of this leading part and a whole number of days is exact.
+_EXCESS_HIGH = round(ERA_EXCESS_TURNS_PER_DAY * 2**36) / 2**36
+_EXCESS_LOW = ERA_EXCESS_TURNS_PER_DAY - _EXCESS_HIGH
+
+#: GMST - ERA against TT. IERS Conventions (2010), Table 5.2e.
+GMST_2006 = arcsec(0.014506, 4612.156534, 1.3915817, -4.4e-7, -0.000029956, -3.68e-8)
+#: GMST - ERA against TT. Capitaine, Wallace & McCarthy (2003), Eq. (41).
+GMST_2000 = arcsec(0.014506, 4612.15739966, 1.39667721, -0.00009344, 0.00001882)
+# Aoki et al. (1982), in seconds, with the constant moved from midnight to noon.
+_GMST_1982_S = (24110.54841 - 43200.0, 8640184.812866, 0.093104, -6.2e-6)
+
+#: The rate of s′ per century. IERS Conventions (2010), Eq. (5.13).
+(TIO_LOCATOR_RATE,) = arcsec(-47e-6)
+
+
+def earth_rotation_angle(whole: Number, fraction: Number) -> Number:
+    """Return ERA in [-pi, pi]. IERS Conventions (2010), Eq. (5.15)."""
+    turns = remainder(whole * _EXCESS_HIGH) + (whole * _EXCESS_LOW + ERA_AT_J2000_TURNS)
+    return math.tau * remainder(turns + fraction * ERA_EXCESS_TURNS_PER_DAY + fraction)
+
+
+def gmst_1982(whole: Number, fraction: Number) -> Number:
+    """Return GMST by the IAU 1982 formula, which knows only UT1, in [-pi, pi]."""
+    seconds = polynomial(_GMST_1982_S, (whole + fraction) / CENTURY_DAYS)
+    return math.tau * remainder((seconds + DAY_S * fraction) / DAY_S)

@@ -1,0 +1,90 @@
+"""Interpolation of tabulated values by piecewise cubics."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import dual
+from .dual import Number
+
+# Two knots much closer than their neighbours would magnify the noise of the data.
+_MOST_UNEVEN = 6.0
+
+
+class Piecewise:
+    """Several series on shared knots."""
+
+    def __init__(self, knots: NDArray[np.float64], coefficients: Any) -> None:
+        self.knots = knots
+        #: For each series, the powers of the time since each knot: (series, 4, knots).
+        self.coefficients = coefficients
+
+    @classmethod
+    def lagrange(cls, knots: Any, values: Any, straight: Any) -> "Piecewise":
+        """Pass a cubic through the four knots around each interval.
+
+        The intervals marked `straight` are linear, and no cubic reaches across one.
+        Beside them, and at the ends, the four knots shift inward if there are four.
+        """
+        step = np.diff(knots)
+        slope = np.diff(values) / step
+        h = _around(step, 1.0)
+        usable = _around(~straight, False)
+        usable = {k: usable[k] & usable[0] & (h[k] * _MOST_UNEVEN > step) for k in h}
+        left, right = usable[-1], usable[1]
+
+        # Newton's form: each interval's own knots, then a third, then a fourth.
+        second = _around(np.diff(slope) / (step[1:] + step[:-1]), 0.0, step.size)
+        d2 = np.where(left, second[-1], np.where(right, second[0], 0.0))
+        third_knot = np.where(left, -h[-1], step + h[1])
+        d3 = np.select(
+            [left & right, left & usable[-2], right & usable[2]],
+            [
+                (second[k + 1] - second[k]) / (h[k] + h[k + 1] + h[k + 2])
+                for k in (-1, -2, 0)
+            ],
+        )
+
+        coefficients = np.zeros((len(values), 4, knots.size))
+        coefficients[:, 0] = values
+        coefficients[:, 1, :-1] = slope - step * (d2 - d3 * third_knot)
+        coefficients[:, 2, :-1] = d2 - d3 * (step + third_knot)
+        coefficients[:, 3, :-1] = d3
+        if step.size:
+            coefficients[:, 1, -1] = (slope + step * (d2 + d3 * (step - third_knot)))[
+                :, -1
+            ]
+        return cls(knots, coefficients)
+
+    def __call__(self, x: Number) -> list[Number]:
+        """Return each series at `x`, which must not lie before the first knot."""
+        plain = dual.value(x)
+        if isinstance(plain, float):
+            index = int(self.knots.searchsorted(plain, side="right")) - 1
+            return self._within(index, x)
+        first, last = self.knots.searchsorted(dual.bounds(plain), side="right") - 1
+        if first == last:
+            return self._within(first, x)
+        window = slice(first, last + 1)
+        which = self.knots[first + 1 : last + 1].searchsorted(plain, side="right")
+        since = x - self.knots[window].take(which, mode="clip")
+        return [
+            dual.polynomial(series[:, window].take(which, axis=1, mode="clip"), since)
+            for series in self.coefficients
+        ]
+
+    def _within(self, index: int, x: Number) -> list[Number]:
+        since = x - self.knots.item(index)
+        return [
+            ((c3 * since + c2) * since + c1) * since + c0
+            for c0, c1, c2, c3 in self.coefficients[:, :, index].tolist()
+        ]
+
+
+def _around(array: Any, fill: Any, size: int | None = None) -> dict[int, Any]:
+    """Return the array shifted by each of -2 to 2 places along its last axis."""
+    size = array.shape[-1] if size is None else size
+    padded = np.full((*array.shape[:-1], size + 4), fill)
+    padded[..., 2 : 2 + array.shape[-1]] = array
+    return {k: padded[..., 2 + k : 2 + k + size] for k in range(-2, 3)}

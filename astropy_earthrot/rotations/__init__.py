@@ -1,0 +1,1 @@
+"""Rotations between the frames, for a `Time`."""

@@ -1,0 +1,203 @@
+"""Every angle of the Earth's orientation, at one block of epochs."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..eop.core import parts
+from ..eop.state import EOPState, Query
+from ..epochs import Epochs
+from ..models import offsets, sidereal
+from ..models.constants import CENTURY_DAYS, DAY_S
+from ..models.model import Equinox, Model
+from ..numerics import dual, matrices
+from ..numerics.dual import Dual, Number
+from ..numerics.lazy import lazy
+from ..numerics.matrices import Matrix
+from . import routes
+from .settings import Choices
+
+
+class Orientation(EOPState):
+    """Each angle is computed when first asked for, in radians, with pole offsets."""
+
+    def __init__(
+        self, model: Model, query: Query, whole: Number, fraction: Number, order: int
+    ) -> None:
+        super().__init__(query, whole, fraction, order)
+        self.model = model
+
+    def matrix(self, route: routes.Route) -> Matrix:
+        """Multiply out a route."""
+        matrix = matrices.IDENTITY
+        for axis, terms in route:
+            if axis == routes.TILT:
+                x, y = self.cip
+                x, y = (x, y) if terms[0][1] > 0 else (-x, -y)
+                matrix = matrices.tilt(x, y, matrix)
+                continue
+            total = None
+            for term, sign in terms:
+                angle = (
+                    getattr(self, term) if type(term) is str else self.polynomial(term)
+                )
+                if total is None:
+                    total = angle if sign > 0 else -angle
+                else:
+                    total = total + angle if sign > 0 else total - angle
+            matrix = matrices.turn(axis, total, matrix)
+        return matrix
+
+    def between(self, source: str, target: str) -> Matrix:
+        """Return the matrix between two frames of the equinox path."""
+        offsets = self.query.has_offsets
+        return self.matrix(routes.route(source, target, self.model, "equinox", offsets))
+
+    def polynomial(self, coefficients: Any) -> Number:
+        """Evaluate a polynomial in Julian centuries of TT."""
+        if len(coefficients) == 1:
+            return coefficients[0]
+        return dual.polynomial(coefficients, self.centuries)
+
+    @lazy
+    def centuries(self) -> Number:
+        """Julian centuries of TT since J2000.0."""
+        return self.tt_days * (1 / CENTURY_DAYS)
+
+    # The CIO path.
+
+    @lazy
+    def pole_offsets(self) -> Sequence[Number]:
+        """dX and dY."""
+        return self.dx_dy(self.model)
+
+    @lazy
+    def _cip_series(self) -> Sequence[Number]:
+        return self.model.cip(self.tt_days)
+
+    @lazy
+    def cip(self) -> Sequence[Number]:
+        """X and Y: from their series, if the model has them."""
+        if self.model.cip_series is None:
+            return self.between("GCRS", "TOD")[2][:2]
+        (x, y, _), (dx, dy) = self._cip_series, self.pole_offsets
+        return x + dx, y + dy
+
+    @lazy
+    def cio_locator(self) -> Number:
+        """s. It is formed from the corrected X and Y, or the paths part by 5 uas."""
+        x, y = self.cip
+        if self.model.cip_series is not None:
+            return self._cip_series[2] - 0.5 * x * y
+        origin = self.between("GCRS", "CIRF")[0]
+        along, across, _ = matrices.apply(matrices.tilt(x, y), origin)
+        return -dual.atan2(across, along)
+
+    @lazy
+    def era(self) -> Number:
+        """The Earth rotation angle."""
+        return sidereal.earth_rotation_angle(self.whole, self.ut1_fraction)
+
+    # The equinox path.
+
+    @lazy
+    def _equinox(self) -> Equinox:
+        return self.model.equinox(self.tt_days)
+
+    @lazy
+    def nutation_offsets(self) -> Sequence[Number]:
+        """The pole offsets as corrections to the nutation."""
+        if not self.model.total_offsets:
+            return offsets.scaled(self._equinox[-4:], *self.pole_offsets)
+        if not self.query.has_offsets:
+            return 0.0, 0.0
+        return self.functions.total_offsets(self.tai_days)
+
+    @lazy
+    def dpsi(self) -> Number:
+        """The nutation in longitude."""
+        return self._equinox.dpsi + self.nutation_offsets[0]
+
+    @lazy
+    def deps(self) -> Number:
+        """The nutation in obliquity."""
+        return self._equinox.deps + self.nutation_offsets[1]
+
+    @lazy
+    def equation_of_equinoxes(self) -> Number:
+        """Apparent less mean sidereal time."""
+        return self.dpsi * self._equinox.cos_eps_a + self._equinox.complementary
+
+    @lazy
+    def gmst_minus_era(self) -> Number:
+        """The accumulated precession in right ascension."""
+        if self.model.gmst is None:
+            return self.gmst_1982_minus_era
+        return self.polynomial(self.model.gmst)
+
+    @lazy
+    def gmst_1982_minus_era(self) -> Number:
+        """The same by the formula of 1982, which defines TEME in every model."""
+        difference = sidereal.gmst_1982(self.whole, self.ut1_fraction) - self.era
+        return math.tau * dual.remainder(difference / math.tau)
+
+    @lazy
+    def equation_of_origins(self) -> Number:
+        """ERA less apparent sidereal time."""
+        return -(self.gmst_minus_era + self.equation_of_equinoxes)
+
+    # Polar motion.
+
+    @lazy
+    def tio_locator(self) -> Number:
+        """s′."""
+        return self.model.tio_locator_rate * self.centuries
+
+    @lazy
+    def xp(self) -> Number:
+        """The pole's coordinate toward Greenwich."""
+        return self.pole[0]
+
+    @lazy
+    def yp(self) -> Number:
+        """The pole's coordinate toward 90° west."""
+        return self.pole[1]
+
+    def vary(self, parameter: str) -> None:
+        """Follow derivatives by one Earth orientation parameter, in place of time."""
+        one = Dual(0.0, 1.0)
+        if parameter in ("xp", "yp"):
+            setattr(self, parameter, getattr(self, parameter) + one)
+        elif parameter == "ut1":
+            self.ut1_fraction = self.ut1_fraction + one / DAY_S
+        else:
+            dx, dy = (one, 0.0) if parameter == "dx" else (0.0, one)
+            moved = offsets.to_dpsi_deps(self.model, self.tt_days, dx, dy)
+            self.nutation_offsets = [
+                offset + Dual(0.0, dual.derivative(change))
+                for offset, change in zip(self.nutation_offsets, moved, strict=True)
+            ]
+            self.pole_offsets = self.pole_offsets[0] + dx, self.pole_offsets[1] + dy
+
+
+class Request:
+    """Epochs, and the choices under which they are to be evaluated."""
+
+    def __init__(self, time: Any, choices: Choices) -> None:
+        self.epochs = Epochs(time)
+        self.choices = choices
+        self.query = Query(*parts(choices.eop), self.epochs.scale)
+
+    def map(
+        self,
+        kernel: Callable[[Orientation, Any], Sequence[Any]],
+        *widths: int,
+        order: int = 0,
+    ) -> list[Any]:
+        """Like `Epochs.map`, for a kernel that takes an orientation and its places."""
+        model, query = self.choices.model, self.query
+
+        def oriented(whole: Any, fraction: Any, place: Any) -> Sequence[Any]:
+            return kernel(Orientation(model, query, whole, fraction, order), place)
+
+        return self.epochs.map(oriented, *widths)

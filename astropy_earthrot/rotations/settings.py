@@ -1,0 +1,88 @@
+"""Which model, path and EOP apply when a call names none."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import count
+from types import MappingProxyType
+from typing import Any, NamedTuple, TypeAlias
+
+from ..eop.core import EOP, as_eop
+from ..errors import choose
+from ..models.model import IAU2006A, MODELS, Model
+
+PATHS = {"cio": "cio", "ceo": "cio", "equinox": "equinox"}
+
+#: For each keyword, when it was set and its value. The latest setting wins.
+Layer: TypeAlias = Mapping[str, tuple[int, Any]]
+
+_clock = count()
+_context: ContextVar[Layer] = ContextVar("earthrot", default=MappingProxyType({}))
+#: What `enable` set for the whole process; the last is in force.
+process_layers: list[Layer] = []
+
+
+class Choices(NamedTuple):
+    """The three keywords, with nothing left to a default."""
+
+    model: Model
+    path: str
+    eop: EOP
+
+
+def resolve(model: Any = None, path: Any = None, eop: Any = None) -> Choices:
+    """Check the keywords of a call, and fill in those that are None."""
+    chosen = {name: value for name, (_, value) in layer(model, path, eop).items()}
+    model = chosen.get("model", IAU2006A)
+    eop = chosen.get("eop") or EOP.bundled()
+    return Choices(model, chosen.get("path", model.default_path), eop)
+
+
+def layer(model: Any, path: Any, eop: Any) -> Layer:
+    """Return the settings now in force, overridden by the arguments."""
+    merged = dict(_context.get())
+    for process in process_layers[-1:]:
+        merged |= {
+            k: v for k, v in process.items() if k not in merged or v[0] > merged[k][0]
+        }
+    if model is not None:
+        known = model if isinstance(model, Model) else choose("model", model, MODELS)
+        merged["model"] = next(_clock), known
+    if path is not None:
+        merged["path"] = next(_clock), choose("path", path, PATHS)
+    if eop is not None:
+        merged["eop"] = next(_clock), as_eop(eop)
+    return merged
+
+
+@contextmanager
+def settings(
+    *, model: str | None = None, path: str | None = None, eop: EOP | None = None
+) -> Iterator[None]:
+    """Set the defaults of every function and frame, within a ``with`` block.
+
+    The block holds for its own thread or asyncio task only. Blocks nest, and an
+    argument left as None keeps its outer value.
+
+    Parameters
+    ----------
+    model : {"IAU2006A", "IAU2000A", "IAU2000B", "IAU1980"}, optional
+        The precession-nutation model; by default IAU 2006/2000A.
+    path : {"cio", "ceo", "equinox"}, optional
+        The route between GCRS and ITRS; by default the CIO-based one (``"ceo"`` is
+        its older name), and the equinox-based one for IAU 1980.
+    eop : `EOP`, optional
+        The Earth orientation parameters; by default `EOP.bundled`.
+
+    Examples
+    --------
+    >>> import astropy_earthrot as er
+    >>> with er.settings(model="IAU1980", eop=er.EOP.zero()):
+    ...     print(f"{er.mean_sidereal_time('2020-12-17').hour:.6f}")
+    5.738936
+    """
+    token = _context.set(layer(model, path, eop))
+    try:
+        yield
+    finally:
+        _context.reset(token)
