@@ -2,6 +2,7 @@
 
 import os
 from http.client import HTTPException
+from urllib.error import HTTPError
 
 from astropy.utils import data, iers
 
@@ -54,6 +55,8 @@ def _fetch(urls: list[str], timeout: float, needs_predictions: bool) -> Table:
                 url, cache=False, timeout=timeout, show_progress=False
             )
         except (OSError, HTTPException, ValueError) as error:
+            if isinstance(error, HTTPError):
+                error.close()  # it holds the connection open
             failures.append(EOPDownloadError(f"cannot download {url}: {error}"))
             continue
         try:

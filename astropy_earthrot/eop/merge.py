@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import ArgumentError
-from .gaps import find_gaps
+from .gaps import find_spans
 from .table import UNITS, Table
 
 #: The columns that are always taken from the same table.
@@ -79,7 +79,6 @@ def _margin_days(mjd: NDArray[np.float64]) -> float:
 def _covers(
     series: NDArray[np.float64], mjd: NDArray[np.float64], margin_days: float
 ) -> NDArray[np.bool_]:
-    gaps = find_gaps(series)
-    starts, ends = series[np.r_[True, gaps]], series[np.r_[gaps, True]]
+    starts, ends = find_spans(series).reshape(-1, 2).T
     span = (starts - margin_days).searchsorted(mjd, side="right") - 1
     return (span >= 0) & (mjd <= ends[span] + margin_days)

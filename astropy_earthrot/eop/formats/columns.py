@@ -123,8 +123,10 @@ def _codes(
     source: Source, rows: Rows, columns: Sequence[Column], name: str
 ) -> list[NDArray[np.int8]]:
     """Turn the columns of one name into status codes, with -1 for an empty cell."""
+    named = [column for column in columns if column.title.name == name]
+    combined = [column for column in named if not column.title.bulletin]
     found = []
-    for cells in (column.cells for column in columns if column.title.name == name):
+    for _, cells in combined or named:
         known = {
             word: _STATUS_WORDS.get(word.strip(" .").lower()) for word in set(cells)
         }

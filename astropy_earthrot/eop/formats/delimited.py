@@ -14,7 +14,7 @@ from ..options import Options
 from ..table import Table
 from .checks import make_table
 from .columns import WORDS, Column, named_rows
-from .source import Line, Request, Source, check_last_cell, looks_like_row
+from .source import TELLING_ROWS, Line, Request, Source, check_last_cell, looks_like_row
 from .titles import ANGLES, TIMES, Title, is_unit, parse_title
 
 _LONGEST_PREAMBLE_LINES = 200
@@ -33,9 +33,9 @@ class Header(NamedTuple):
 
 def find_header(source: Source) -> Header | None:
     """Return the line above the first row that names the most known columns."""
-    best, most = None, 1
+    best, best_score = None, (False, 2)
     for number, line in islice(source.lines(), _LONGEST_PREAMBLE_LINES):
-        if looks_like_row(line) and not line.lstrip().startswith("#"):
+        if looks_like_row(line) and not _is_comment(line):
             break
         if len(line) > _LONGEST_HEADER:
             continue
@@ -45,8 +45,10 @@ def find_header(source: Source) -> Header | None:
         cells = split(line.lstrip(" #"), delimiter)
         titles = [parse_title(cell) for cell in cells]
         names = {title.name for title in titles if title}
-        if len(names) > most and not names.isdisjoint(ANGLES + TIMES):
-            best, most = Header(number, delimiter, cells, titles), len(names)
+        # A comment may be the header, or may only talk about the columns.
+        score = len(names) >= 4 and not _is_comment(line), len(names)
+        if score >= best_score and not names.isdisjoint(ANGLES + TIMES):
+            best, best_score = Header(number, delimiter, cells, titles), score
     return best
 
 
@@ -60,7 +62,7 @@ def read(source: Source, request: Request) -> tuple[Table, Options]:
         i: [] if title.name in WORDS else array("d") for i, title in used.items()
     }
     lines = array("q")
-    last_cells: deque[str] = deque(maxlen=5)
+    last_cells: deque[str] = deque(maxlen=TELLING_ROWS)
     for number, row in _rows(source, header):
         if not lines and _take_units(row, used):
             continue
@@ -74,7 +76,7 @@ def read(source: Source, request: Request) -> tuple[Table, Options]:
     if not lines:
         raise source.error(header.line, "there are no rows of data below the header")
     if header.titles[-1] and header.titles[-1].name not in WORDS:
-        check_last_cell(source, lines[-1], list(last_cells))
+        check_last_cell(source, lines[-1], last_cells)
 
     columns = [
         Column(title, cells[i] if title.name in WORDS else np.array(cells[i]))
@@ -95,7 +97,7 @@ def _rows(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
             raise source.error(number, error) from None
         if header.delimiter == " " and len(row) == width + 1:
             row = split(re.sub(r"(-\d\d) (?=\d\d?:)", r"\1T", line), " ")
-        if row == header.cells or not "".join(row).strip("-=: "):
+        if row == header.cells or not "".join(row).strip("-=:` "):
             continue
         if len(row) < named or any(row[width:]):
             raise source.error(
@@ -111,7 +113,7 @@ def _records(source: Source, header: Header) -> Iterator[Line]:
     pending: list[str] = []
     first = 0
     for number, line in source.lines():
-        if number <= header.line or (not pending and line.lstrip().startswith("#")):
+        if number <= header.line or (not pending and _is_comment(line)):
             continue
         is_odd = line.count('"') % 2
         if pending:
@@ -127,6 +129,11 @@ def _records(source: Source, header: Header) -> Iterator[Line]:
             break
     if pending:
         raise source.error(first, "a quotation mark is never closed")
+
+
+def _is_comment(line: str) -> bool:
+    """Tell a comment from a row that starts with a spreadsheet's #N/A or #REF!."""
+    return bool(re.match(r"\s*#(?!N/A|[A-Z/0]+[!?]|##+[,;\t])", line))
 
 
 def _take_units(row: list[str], used: dict[int, Title]) -> bool:

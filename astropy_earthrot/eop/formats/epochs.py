@@ -47,7 +47,7 @@ def _date_cells(cells: Mapping[str, Any]) -> Sequence[str]:
     if "date" in cells and "time" in cells:
         pairs = zip(cells["date"], cells["time"], strict=True)
         return [f"{date} {time}".strip() for date, time in pairs]
-    if "time" in cells and "year" in cells:
+    if cells.keys() >= {"year", "month", "day", "time"}:
         parts = zip(*(cells[n] for n in ("year", "month", "day", "time")), strict=True)
         return [f"{y:.0f}-{m:.0f}-{d:.0f} {time}".strip() for y, m, d, time in parts]
     return cells.get("date", cells.get("time", []))

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -57,9 +57,13 @@ def read(source: Source, request: Request) -> tuple[Table, Options]:
     if not (groups := [group for group in found if group]):
         whose = f" from {request.variant}" if request.variant else ""
         raise source.error(source.last_line, f"there are no EOP records{whose}")
-    tables = [_table(source, group, _at_own_epochs(group)) for group in groups]
+    tables = [
+        _table(source, group[0].system, _at_own_epochs(group)) for group in groups
+    ]
     # The records hold from the day on which they are sent, which may precede them.
-    tables += [_table(source, group, _on_days_sent(group)) for group in groups]
+    tables += [
+        _table(source, group[0].system, _on_days_sent(group)) for group in groups
+    ]
     names = ", then ".join(_SYSTEMS[group[0].system][0] for group in groups)
     table = replace(merge(tables), source=f"{source.name} (broadcast by {names})")
     # A cubic would magnify the jumps from one upload to the next.
@@ -132,26 +136,34 @@ def _age(record: _Record) -> tuple[float, list[list[float]]]:
     return record.sent_mjd, record.terms
 
 
-def _table(source: Source, group: list[_Record], chosen: dict[float, _Record]) -> Table:
+def _table(source: Source, system: str, chosen: dict[float, _Record]) -> Table:
+    """Evaluate each record at the epoch for which it was chosen."""
     records = list(chosen.values())
     rows = Rows([record.line for record in records], list(chosen), PREDICTED)
-    own_epochs = Rows(rows.lines, [record.mjd for record in records])
-    days = rows.mjd - own_epochs.mjd
+    days = rows.mjd - [record.mjd for record in records]
     value, rate, acceleration = np.array([record.terms for record in records]).T
     xp, yp, ut1 = value + days * (rate + days * acceleration / 2)
 
-    if (tai_minus_system_s := _SYSTEMS[group[0].system][1]) is not None:
-        for epochs in rows, own_epochs:
-            epochs.mjd += tai_minus_system_s / DAY_S
-            epochs_from_tai(epochs)
-    # The field is UT1 - UTC or UT1 less the system's time, by the age of the signal.
-    own_leaps = tai_minus_utc(own_epochs.mjd)
-    system_minus_utc = own_leaps - (tai_minus_system_s or own_leaps)
-    is_system = np.abs(ut1 + system_minus_utc) < np.abs(ut1)
-    ut1 += is_system * system_minus_utc + (tai_minus_utc(rows.mjd) - own_leaps)
-
+    if (tai_minus_system_s := _SYSTEMS[system][1]) is not None:
+        rows.mjd += tai_minus_system_s / DAY_S
+        epochs_from_tai(rows)
+    tai_minus_clock_s = _clock_of_ut1(rows.mjd, ut1, tai_minus_system_s)
     rows.set("xp", xp)
     rows.set("yp", yp)
-    rows.set("ut1_utc", ut1)
+    rows.set("ut1_utc", ut1 + (tai_minus_utc(rows.mjd) - tai_minus_clock_s))
     rows.set("lod", -(rate[2] + days * acceleration[2]))
     return make_table(source, rows, "RINEX")
+
+
+def _clock_of_ut1(mjd: Any, ut1_s: Any, tai_minus_system_s: float | None) -> Any:
+    """Return TAI less the clock against which UT1 is broadcast.
+
+    Older signals use UTC and newer ones the system's time, which the size tells. Near
+    a leap second, the sign tells whether it is the UTC of before or of after.
+    """
+    before, after = tai_minus_utc(mjd - 7), tai_minus_utc(mjd + 7)
+    utc = np.where((after - before) * ut1_s > 0, after, before)
+    if tai_minus_system_s is None:
+        return utc
+    is_system = np.abs(ut1_s + before - tai_minus_system_s) < np.abs(ut1_s)
+    return np.where(is_system, tai_minus_system_s, utc)

@@ -18,7 +18,7 @@ from ..table import STATUSES, UNITS, Table
 from .astropy_table import table_rows
 from .checks import as_table, check_limits, in_order, make_table
 from .rows import Rows
-from .source import Line, Request, Source, check_last_cell
+from .source import TELLING_ROWS, Line, Request, Source, check_last_cell
 from .titles import parse_title
 
 
@@ -40,7 +40,7 @@ def read(source: Source, request: Request) -> tuple[Table, Options]:
     ), Options()
 
 
-def _parse(source: Source, line: int | None, content: Any, **keywords: Any) -> Any:
+def _parse(source: Source, content: Any, **keywords: Any) -> Any:
     # Astropy meets a damaged file with exceptions and warnings of many classes.
     try:
         with warnings.catch_warnings():
@@ -49,14 +49,14 @@ def _parse(source: Source, line: int | None, content: Any, **keywords: Any) -> A
     except Exception as error:
         cause = " ".join(str(error).split())[:200]
         raise source.error(
-            line, f"the table is cut short or garbled: {cause}"
+            None, f"the table is cut short or garbled: {cause}"
         ) from None
 
 
 def _parse_fits(source: Source) -> Any:
     if not source.data or len(source.data) % 2880:
         raise source.error(None, "the file is cut short, or is not FITS")
-    table = _parse(source, None, io.BytesIO(source.data), format="fits")
+    table = _parse(source, io.BytesIO(source.data), format="fits", astropy_native=True)
     if FITS_KEY in table.meta:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -80,7 +80,7 @@ def _parse_ecsv(source: Source) -> tuple[Any, int, list[int]]:
     is_csv = any(line.replace(" ", "") == "#delimiter:','" for line in header)
     _check_rows(source, body, "," if is_csv else " ")
     text = header + [line for _, line in body]
-    table = _parse(source, body[0][0], text, format="ascii.ecsv", guess=False)
+    table = _parse(source, text, format="ascii.ecsv", guess=False)
     if len(table) != len(body) - 1:
         raise source.error(body[0][0], "each row must stand on one line")
     return table, body[0][0], [number for number, _ in body[1:]]
@@ -104,7 +104,7 @@ def _check_rows(source: Source, body: list[Line], delimiter: str) -> None:
     except ValueError as error:
         raise source.error(number, error) from None
     if len(titles) - 1 in numeric:
-        ends = [split(line, delimiter)[-1] for _, line in body[1:][-5:]]
+        ends = [split(line, delimiter)[-1] for _, line in body[1:][-TELLING_ROWS:]]
         check_last_cell(source, number, ends)
 
 
@@ -144,8 +144,6 @@ def _stored_rows(source: Source, lines: Any, table: Any) -> Rows:
     for name in table.colnames:
         if unit := UNITS.get(name.removeprefix("sigma_")):
             rows.columns[name] = _filled(table[name]) * table[name].unit.to(unit)
-        elif name not in ("mjd", "status"):
-            raise KeyError(name)
     return rows
 
 

@@ -3,7 +3,8 @@
 import math
 import re
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,9 @@ from ...text import parse_number, quoted
 
 #: A line's number, counted from 1, and its text.
 Line = tuple[int, str]
+
+#: How many of the last rows show whether numbers have a fixed count of decimals.
+TELLING_ROWS = 30
 
 _PLAIN_NUMBERS = re.compile(r"[-+0-9. \t]*")
 
@@ -103,8 +107,9 @@ def fields(line: str) -> list[str]:
     """Split a row of numbers at blanks, or at whatever has been put in their place."""
     if not _PLAIN_NUMBERS.fullmatch(line) or "-" in line[4:6]:
         line = re.sub(r"^\s*(\d{4})[-/](\d\d?)[-/](\d\d?)\b", r"\1 \2 \3", line)
-        line = line.replace(",", " ") if "." in line else re.sub(r",(?!\d)", " ", line)
-        line = re.sub(r'[;|"]', " ", line)
+        line = re.sub(r'[;|"]|,(?!\d)', " ", line)
+        if not re.search(r"(?<!\S)[-+]?\d*,\d+(?!\S)", line):  # a decimal comma
+            line = line.replace(",", " ")
     return line.split()
 
 
@@ -117,7 +122,7 @@ def read_numbers(
     """
     widths = tuple(widths)
     numbers, values = array("q"), array("d")
-    last_cells: list[str] = []
+    last_cells: deque[str] = deque(maxlen=TELLING_ROWS)
     for number, line in lines:
         cells = fields(line)
         if len(cells) not in widths:
@@ -129,7 +134,7 @@ def read_numbers(
         widths = (len(cells),)
         numbers.append(number)
         values.extend(_floats(source, number, line, cells))
-        last_cells = [*last_cells[-4:], cells[-1]]
+        last_cells.append(cells[-1])
     if numbers:
         check_last_cell(source, numbers[-1], last_cells)
     return np.array(numbers), np.array(values).reshape(len(numbers), widths[0])
@@ -148,7 +153,7 @@ def _floats(source: Source, number: int, line: str, cells: list[str]) -> list[fl
     return values
 
 
-def check_last_cell(source: Source, line: int, cells: list[str]) -> None:
+def check_last_cell(source: Source, line: int, cells: Sequence[str]) -> None:
     """Refuse a file that stops inside its last number.
 
     ``cells`` end the last few rows. The cut shows if the earlier ones all have the
@@ -158,6 +163,7 @@ def check_last_cell(source: Source, line: int, cells: list[str]) -> None:
     if (
         len(set(earlier)) == 1
         and last < earlier[0]
+        and earlier[0] * len(earlier) >= 6  # too many digits to be chance
         and source.text.endswith(cells[-1])
         and source.is_unterminated
         and line == source.last_line

@@ -66,7 +66,7 @@ def parse_title(text: str) -> Title | None:
     text, unit = _folded(text[:200]), None
     if bracket := re.search(r"[(\[]([^()[\]]*)[)\]]$", text):
         text, unit = text[: bracket.start()], bracket[1].strip()
-    words = re.findall(r"[^\W_]+", text)
+    words = re.findall(r"[^\W_]+", re.sub(r"^bul(letin)?[ _]?b(?![a-z])", "bulb", text))
     if len(words) > 1 and unit is None and is_unit(words[-1]):
         unit = words.pop()
     bulletin = ""
