@@ -138,6 +138,23 @@ def test_a_file_that_stops_inside_a_row_is_refused(name):
         read(text[:cut])
 
 
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_row_turned_into_words_is_not_passed_over(name):
+    lines = SAMPLES[name].text.splitlines(True)
+    row = max(n for n, line in enumerate(lines) if re.search(r"2.?6.?3.?4", line))
+    lines[row] = "<lost in transfer\n"
+    with pytest.raises(EOPFormatError, match=f"line ({row + 1}|{row + 2}):"):
+        read("".join(lines))
+
+
+@pytest.mark.parametrize("name", ["finals2000A", "c04-14"])
+def test_a_short_first_row_is_not_taken_for_a_title(name):
+    lines = SAMPLES[name].text.splitlines(True)
+    lines[-8] = lines[-8][:10] + "\n"
+    with pytest.raises(EOPFormatError, match=f"line {len(lines) - 7}: .*cut short"):
+        read("".join(lines))
+
+
 def mutated(data, rng):
     data = bytearray(data)
     for _ in range(rng.randint(1, 3)):

@@ -4,6 +4,7 @@ import datetime
 import gzip
 import io
 import json
+import re
 
 import erfa
 import numpy as np
@@ -81,7 +82,7 @@ def test_bulletin_b_wins_unless_a_is_asked_for(text):
 def test_finals_columns_run_out_at_different_dates():
     lines = files.finals().splitlines()
     lines[5] = lines[5][:78].ljust(95) + lines[5][95:]
-    lines[6], lines[7] = lines[6][:78], lines[7][:15]
+    lines[6], lines[7] = lines[6][:78], lines[7][:15] + "\t"
     table = read("\n".join(lines) + "\n")
     counts = {name: np.isfinite(table.values[name]).sum() for name in UNITS}
     assert (table.mjd.size, counts["ut1_utc"], counts["dx"], counts["lod"]) == (
@@ -143,6 +144,12 @@ def test_one_broadcast_record_serves_the_day_on_which_it_is_sent():
     table = read(files.rinex(files.rinex_record("G01", day, sent_hours_before=40)))
     assert_array_equal(np.round(table.mjd), [day.mjd - 2, day.mjd - 1, day.mjd])
     assert_allclose(table.values["xp"], column("xp")[5:], rtol=0, atol=1e-15)
+
+
+def test_a_broadcast_record_of_zeros_holds_no_values():
+    record = files.rinex_record("G02", DAYS[5], hour=12)
+    zeros = re.sub(r"[- ]\d\.\d{12}e[-+]\d\d", f"{0:19.12e}", record)
+    assert read(files.rinex() + zeros).digest == read(files.rinex()).digest
 
 
 def test_the_newest_upload_wins_and_constellations_are_not_interleaved():

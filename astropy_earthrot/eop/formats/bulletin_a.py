@@ -8,7 +8,7 @@ from ..options import Options
 from ..table import FINAL, PREDICTED, RAPID, Table
 from .checks import make_table
 from .rows import MILLI, Rows, Scales, concatenate, from_layout
-from .source import Line, Request, Source, looks_like_row, read_numbers
+from .source import Line, Request, Source, check_unbroken, looks_like_row, read_numbers
 
 _DATE = ("year", "month", "day", "mjd")
 _PLAIN = (*_DATE, "xp", "yp", "ut1_utc")
@@ -50,6 +50,7 @@ def read(source: Source, request: Request) -> tuple[Table, Options]:
 
 def _find_tables(source: Source) -> dict[str, list[Line]]:
     tables: dict[str, list[Line]] = {title: [] for title in _TABLES}
+    prose: list[Line] = []
     current, is_complete = None, False
     for number, line in source.lines():
         words = " ".join(line.lower().split())
@@ -63,6 +64,9 @@ def _find_tables(source: Source) -> dict[str, list[Line]]:
             current, is_complete = None, True
         else:
             current = next((t for t in _TABLES if re.fullmatch(t, words)), current)
+            prose.append((number, line))
+    for rows in tables.values():
+        check_unbroken(source, rows, prose)
     if not is_complete:
         raise source.error(
             source.last_line, "the bulletin stops before the end of its predictions"

@@ -18,7 +18,7 @@ from .rows import (
     from_layout,
     rename_offsets,
 )
-from .source import Line, Request, Source, looks_like_row, read_numbers
+from .source import Line, Request, Source, check_unbroken, looks_like_row, read_numbers
 
 _DATE = ("year", "month", "day", "mjd")
 _VALUES = ("xp", "yp", "ut1_utc", "dx", "dy")
@@ -53,7 +53,9 @@ def read(source: Source, request: Request) -> tuple[Table, Options]:
 def _new_layout(source: Source, sections: dict[int, list[Line]]) -> Rows:
     parts = []
     for section, layout in _SECTIONS.items():
-        lines, values = read_numbers(source, _rows(sections[section]), [len(layout)])
+        lines, values = read_numbers(
+            source, _rows(source, sections[section]), [len(layout)]
+        )
         status = np.where(lines < _preliminary_line(sections[section]), FINAL, RAPID)
         part = from_layout(lines, values, layout, Scales(*[MILLI] * 4), status)
         # The last days of the extension have no observations, and so no errors.
@@ -65,22 +67,30 @@ def _new_layout(source: Source, sections: dict[int, list[Line]]) -> Rows:
 
 
 def _old_layout(source: Source, sections: dict[int, list[Line]]) -> Rows:
-    numbered = [(n, _month_as_number(source, n, row)) for n, row in _rows(sections[2])]
+    numbered = [
+        (n, _month_as_number(source, n, row)) for n, row in _rows(source, sections[2])
+    ]
     lines, values = read_numbers(source, numbered, [len(_OLD_SECTION_2)])
     scales = Scales(lod=MILLI, offsets=MILLI)
     rows = from_layout(lines, values, _OLD_SECTION_2, scales, RAPID)
 
     end = _preliminary_line(sections[1])
-    final = [re.search(r"\b\d{5}\b", row) for n, row in _rows(sections[1]) if n < end]
+    final = [re.search(r"\b\d{5}\b", line) for n, line in sections[1] if n < end]
     rows.status[rows.mjd <= max((int(m[0]) for m in final if m), default=0)] = FINAL
     if any("dpsi" in line.lower() for _, line in sections[2]):
         rename_offsets(rows)
     return rows
 
 
-def _rows(section: list[Line]) -> list[Line]:
-    start = r"\s*(\d{4}|[A-Za-z]{3}) +\d\d? +\d"
-    return [x for x in section if looks_like_row(x[1]) or re.match(start, x[1])]
+def _rows(source: Source, section: list[Line]) -> list[Line]:
+    rows, prose = [], []
+    for number, line in section:
+        if looks_like_row(line) or re.match(r"\s*(\d{4}|[A-Za-z]{3}) +\d\d? +\d", line):
+            rows.append((number, line))
+        elif not re.search(r"(?i)preliminary|bulletin|iers", line):
+            prose.append((number, line))
+    check_unbroken(source, rows, prose)
+    return rows
 
 
 def _preliminary_line(section: list[Line]) -> float:

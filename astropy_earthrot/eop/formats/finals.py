@@ -90,6 +90,7 @@ def _is_row(line: str) -> bool:
 
 
 def _aligned(source: Source, number: int, text: str) -> str:
+    text = text.replace("\t", " ")
     if start := ROW_START.match(text):
         shift = start.end() - _MJD_END
         line = text[shift:] if shift >= 0 else " " * -shift + text

@@ -47,7 +47,8 @@ class _Record(NamedTuple):
 
 def read(source: Source, request: Request) -> tuple[Table, Options]:
     """Take GPS where it has records, and the other constellations beyond that."""
-    records = list(_records(source))
+    # A satellite with nothing to tell sends zeros.
+    records = [record for record in _records(source) if np.any(record.terms)]
     if source.is_unterminated and not re.search(
         r"[eEdD][-+]\d\d *$", source.text[-99:]
     ):

@@ -77,11 +77,17 @@ def looks_like_row(line: str) -> bool:
     """Tell a row of numbers, even a damaged one, from a title or from prose."""
     start = line[:200]
     digits = sum(map(str.isdigit, start))
-    return (
-        digits >= 8
-        and "." in start.replace(",", ".")
-        and (4 * sum(map(str.isalpha, start)) < digits)
-    )
+    letters = sum(map(str.isalpha, start))
+    if "." in start or "," in start:
+        return digits >= 8 and 4 * letters < digits
+    return digits >= 5 and start.replace(" ", "").isdigit()
+
+
+def check_unbroken(source: Source, rows: list[Line], prose: list[Line]) -> None:
+    """Refuse a line that was taken for prose but stands between rows of a table."""
+    for number, line in prose:
+        if rows and rows[0][0] < number < rows[-1][0]:
+            raise source.error(number, f"the row {quoted(line)} is garbled")
 
 
 def rows_below_header(
