@@ -1,5 +1,31 @@
-"""Checks of the models: against ERFA, and by redoing the paper that defined them."""
+"""Checks of the models: against ERFA, and by redoing the paper that defined them.
 
+"The paper" is Capitaine, Wallace & McCarthy (2003), "Expressions to implement the
+IAU 2000 definition of UT1", A&A 406, 1135. Its CEO is the CIO of today. Apart from
+`compare_with_erfa`, everything is computed by this package's own models.
+"""
+
+from .continuity import ceo_offset, continuity_constants
 from .erfa_comparison import compare_with_erfa
+from .figures import paper_figure
+from .integration import cio_locator_by_integration
+from .methods import compare_methods, gmst_coefficients, z_rotation
+from .report import write_paper
+from .tables import complementary_terms, fit_cio_locator, periodic_terms
+from .vlbi import vlbi_matrix
 
-__all__ = ["compare_with_erfa"]
+__all__ = [
+    "ceo_offset",
+    "cio_locator_by_integration",
+    "compare_methods",
+    "compare_with_erfa",
+    "complementary_terms",
+    "continuity_constants",
+    "fit_cio_locator",
+    "gmst_coefficients",
+    "paper_figure",
+    "periodic_terms",
+    "vlbi_matrix",
+    "write_paper",
+    "z_rotation",
+]

@@ -28,7 +28,8 @@ SERIES_UAS = 0.02
 # the slow part of ERA is 200 turns, and its last bit 0.04 uas.
 SPIN_UAS = 0.1
 # ERFA has IAU 2000A X and Y only from the angles, and the series are cut at 0.1 uas.
-XY_2000A_UAS = {"1900-2100": 4.0, "beyond": 12.0}
+# On a dense grid the two differ by at most 4.9 and 10.9 uas.
+XY_2000A_UAS = {"1900-2100": 5.0, "beyond": 12.0}
 
 
 class _Inputs(NamedTuple):
@@ -103,14 +104,15 @@ def compare_with_erfa(
     holds the Earth's spin, where ERFA's own rounding reaches most of that.
 
     ERFA lacks the X and Y series of IAU 2000A, and forms the two from the angles.
-    The series leave out terms under 0.1 µas, so the bound of these two rows is 4 µas
+    The series leave out terms under 0.1 µas, so the bound of these two rows is 5 µas
     if all dates lie in 1900–2100, and otherwise 12 µas. So that it hides nothing
     else, ERFA is given our X and Y for the other rows of that model. Likewise it has
     no CIO for IAU 1980, and is given our ERA to place one.
 
     The bounds are meant for 1800–2200. Other dates are compared all the same and
-    held to the same bounds, but rounding grows with the distance from 2000: a row
-    that fails there by a small factor does not mean a faulty installation.
+    held to the same bounds, but rounding grows with the distance from 2000, to about
+    0.25 µas in the years 1000 and 3000, and the exception above grows faster. Such a
+    failure does not mean a faulty installation.
 
     Examples
     --------

@@ -1,0 +1,77 @@
+"""The two constants that kept UT1 continuous on 1 January 2003: Section 7.2."""
+
+from typing import NamedTuple
+
+from astropy.coordinates import Angle
+
+from ..numerics import matrices
+from ..numerics.dual import Number
+from ..numerics.matrices import R3
+from ..rotations.orientation import Orientation
+from . import vlbi
+from .methods import about_z, cio_matrix
+from .paper import CHANGEOVER, bare_angles, tt
+from .tables import locator_polynomial, periodic_terms
+
+
+class ContinuityConstants(NamedTuple):
+    """The fixed terms of GMST - ERA and of s + XY/2."""
+
+    gmst: Angle
+    s: Angle
+
+
+def continuity_constants() -> ContinuityConstants:
+    """Derive the fixed terms of GMST and of s + XY/2 by the 28 steps of the paper.
+
+    They make three ways to compute the Earth's rotation about the pole agree at
+    2003 January 1.0 TT, with TT - UT1 = 64.484 s: the old VLBI procedure, the new
+    equinox-based one and the CIO-based one. Both terms start from zero here.
+
+    Returns
+    -------
+    gmst, s : `~astropy.coordinates.Angle`
+
+    References
+    ----------
+    Capitaine, Wallace & McCarthy (2003), A&A 406, 1135, Section 7.2. Its step 28
+    omits s′, which belongs in the CIO-based matrix as it does in step 21.
+
+    Examples
+    --------
+    >>> from astropy_earthrot.validation import continuity_constants
+    >>> gmst, s = continuity_constants()
+    >>> print(f"{gmst:.1f}, {s:.1f}")
+    14506.0 uas, 94.0 uas
+    """
+    return ContinuityConstants(*bare_angles(_steps, 2, CHANGEOVER))
+
+
+def _steps(o: Orientation) -> list[Number]:
+    """Steps 1 to 7, which evaluate the models, are the attributes of `o`."""
+    assert o.model.gmst is not None
+    old = vlbi.with_gmst_1982(o)  # Steps 8 to 13.
+    true = o.between("GCRS", "TOD")  # 14 to 17.
+    gmst = o.era + o.polynomial((0.0, *o.model.gmst[1:]))  # 18.
+    gst = gmst + o.equation_of_equinoxes  # 19 and 20.
+    classical = matrices.turn(R3, gst + o.tio_locator, true)  # 21.
+    in_gmst = about_z(classical, old)  # 22.
+    classical = matrices.turn(R3, in_gmst, classical)  # 23 and 24.
+    x, y, _ = classical[2]  # 25.
+    s = o.model.cip(o.tt_days)[2] - locator_polynomial()[0] - x * y / 2
+    by_cio = cio_matrix(x, y, s, o.era + o.tio_locator)  # 26 and 27.
+    return [in_gmst, about_z(classical, by_cio)]  # 28: s turns the matrix backward.
+
+
+def ceo_offset() -> Angle:
+    """Return s + XY/2 at J2000.0, with the fixed term of `continuity_constants`.
+
+    It comes to -2012 µas, which the paper calls the GCRS right ascension of the CEO
+    (now the CIO). Mind the sign: the matrix turns by -s, so the x-axis of the
+    intermediate frame then points to a right ascension of +2012 µas.
+
+    Returns
+    -------
+    `~astropy.coordinates.Angle`
+    """
+    return continuity_constants().s + periodic_terms(tt(0.0)).locator

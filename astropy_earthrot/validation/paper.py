@@ -1,0 +1,74 @@
+"""What the computations of Capitaine, Wallace & McCarthy (2003) have in common."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import Angle
+from astropy.time import Time
+
+from ..eop.core import EOP
+from ..epochs import J2000_JD
+from ..errors import ArgumentError
+from ..inputs import any_mask, as_time, broadcast_shape, in_unit, split_mask, with_mask
+from ..leap_seconds import TT_MINUS_TAI_S
+from ..models.constants import DAY_S, UAS, YEAR_DAYS
+from ..models.model import IAU2000A, Model
+from ..numerics.dual import Number
+from ..rotations.orientation import Orientation, Request
+from ..rotations.settings import Choices
+
+#: When the new definition of UT1 took over: 2003 January 1.0 TT.
+CHANGEOVER = Time(2452640.5, format="jd", scale="tt")
+#: What Section 7.2 predicted for that date.
+ADOPTED_TT_MINUS_UT1 = 64.484 * u.s
+
+
+def tt(days: Any) -> Time:
+    """Return the instants that lie some days of TT after J2000.0."""
+    return Time(J2000_JD, days, format="jd", scale="tt")
+
+
+def days_between(first_year: float, last_year: float, step_days: float) -> Any:
+    """Return evenly spaced days since J2000.0, which cover a span of Julian years."""
+    first, last = ((year - 2000) * YEAR_DAYS for year in (first_year, last_year))
+    return np.arange(first, last + step_days / 2, step_days)
+
+
+def microarcseconds(radians: Any) -> Angle:
+    """Return an angle in the unit of the paper."""
+    return Angle(np.divide(radians, UAS), u.uas)
+
+
+def bare_angles(
+    kernel: Callable[[Orientation], Sequence[Number]],
+    count: int,
+    time: Any,
+    tt_minus_ut1: Any = ADOPTED_TT_MINUS_UT1,
+    model: Model = IAU2000A,
+) -> list[Angle]:
+    """Evaluate angles as the paper does: no EOP, and TT - UT1 as it is given."""
+    time, (lag, lag_mask) = as_time(time), split_mask(tt_minus_ut1)
+    lag_s = in_unit("tt_minus_ut1", lag, u.s)
+    if lag_mask is not None:
+        lag_s = np.where(lag_mask, 0.0, lag_s)
+    if not np.isfinite(lag_s).all():
+        raise ArgumentError("tt_minus_ut1 is not finite; accepted: finite durations")
+    shape = broadcast_shape(time=time.shape, tt_minus_ut1=np.shape(lag_s))
+    ut1_minus_tai = np.broadcast_to((TT_MINUS_TAI_S - lag_s) / DAY_S, shape).ravel()
+    request = Request(
+        np.broadcast_to(time, shape, subok=True).copy(),
+        Choices(model, "cio", EOP.zero()),
+    )
+
+    def with_given_ut1(o: Orientation, place: Any) -> Sequence[Number]:
+        if request.epochs.scale == "ut1":
+            o.tai_fraction = o.ut1_fraction - ut1_minus_tai[place]
+        else:
+            o.ut1_fraction = o.tai_fraction + ut1_minus_tai[place]
+        return kernel(o)
+
+    mask = any_mask(request.epochs.mask, lag_mask)
+    columns = request.map(with_given_ut1, *[1] * count)
+    return [with_mask(microarcseconds(column[..., 0]), mask) for column in columns]

@@ -1,0 +1,184 @@
+"""Tables 1 to 3 of Capitaine, Wallace & McCarthy (2003)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import Angle
+from astropy.table import QTable
+from astropy.time import Time
+from numpy.polynomial.polynomial import polyfit, polyval
+
+from ..models.constants import CENTURY_DAYS, UAS
+from ..models.model import IAU1980, IAU2000A
+from ..models.tables import sections, terms
+from ..numerics import dual, matrices
+from ..numerics.dual import Number
+from ..rotations.orientation import Orientation
+from .integration import change_since_j2000
+from .paper import bare_angles, days_between, microarcseconds, tt
+
+_COMPLEMENTARY = "complementary_terms", "complementary"
+_SYMBOLS = {"lp": "l'", "Om": "Omega", "Ve": "L_Ve", "E": "L_E", "pA": "p_A"}
+
+
+class LocatorFit(NamedTuple):
+    """The polynomial part of s + XY/2, as fitted to the integrated s."""
+
+    #: The columns ``power`` (of Julian centuries of TT), ``fitted`` and ``series``.
+    coefficients: QTable
+    #: The dates of the fit.
+    time: Time
+    #: The integrated s less the periodic terms and the fitted polynomial.
+    residual: Angle
+
+
+class PeriodicTerms(NamedTuple):
+    """The periodic terms that place the origin of right ascension."""
+
+    #: Those of s + XY/2, IAU 2000A.
+    locator: Angle
+    #: The two complementary terms of the equation of the equinoxes of 1994.
+    complementary_1994: Angle
+    #: The complementary terms of 2000.
+    complementary_2000: Angle
+
+
+def locator_polynomial() -> tuple[float, ...]:
+    """Return the polynomial part of s + XY/2 for IAU 2000A, in radians."""
+    return terms("cio_2000", "s+xy/2").polynomial
+
+
+def _periodic_locator(o: Orientation) -> Number:
+    return o.model.cip(o.tt_days)[2] - o.polynomial(locator_polynomial())
+
+
+def fit_cio_locator() -> LocatorFit:
+    """Fit the polynomial part of s + XY/2 to the integrated s: the paper's Table 1.
+
+    As in its Section 3.2, s is integrated from zero at J2000.0 along the pole of
+    IAU 2000A, and sampled every 200 days from 1800 to 2200. A polynomial of the
+    fifth degree is fitted to s + XY/2 less the periodic terms of the series.
+
+    Returns
+    -------
+    named tuple
+        ``coefficients``, a `~astropy.table.QTable` with the ``power`` of Julian
+        centuries, its ``fitted`` coefficient, and that of the ``series`` in use,
+        whose constant is changed to make s zero at J2000.0; ``time``, the dates of
+        the fit; and ``residual``, what the fit leaves at each.
+    """
+    days = days_between(1800, 2200, 200.0)
+
+    def rest(o: Orientation) -> list[Number]:
+        return [o.cip[0] * o.cip[1] / 2 - _periodic_locator(o)]
+
+    smooth = change_since_j2000(IAU2000A, days) + bare_angles(rest, 1, tt(days))[0].rad
+    fitted = polyfit(days / CENTURY_DAYS, smooth, 5)
+    series = bare_angles(rest, 1, tt(0.0))[0].rad, *locator_polynomial()[1:]
+    coefficients = QTable(
+        {
+            "power": np.arange(fitted.size),
+            "fitted": fitted / UAS * u.uas,
+            "series": np.array(series) / UAS * u.uas,
+        }
+    )
+    residual = smooth - polyval(days / CENTURY_DAYS, fitted)
+    return LocatorFit(coefficients, tt(days), microarcseconds(residual))
+
+
+def periodic_terms(time: Any) -> PeriodicTerms:
+    """Return the three periodic components of the paper's Table 2, at any dates.
+
+    Parameters
+    ----------
+    time : `~astropy.time.Time` or time-like
+        Instants of any shape and scale. For UT1, TT is taken as 64.484 s later.
+
+    Returns
+    -------
+    named tuple of `~astropy.coordinates.Angle`
+        ``locator`` is s + XY/2 of IAU 2000A without its polynomial.
+        ``complementary_1994`` and ``complementary_2000`` are the equations of the
+        equinoxes of those years without the classical term.
+
+    Examples
+    --------
+    >>> from astropy_earthrot.validation import periodic_terms
+    >>> print(f"{periodic_terms('J2000').complementary_1994:.0f}")
+    2102 uas
+    """
+
+    def kernel(o: Orientation) -> list[Number]:
+        old, new = (m.equinox(o.tt_days).complementary for m in (IAU1980, o.model))
+        return [_periodic_locator(o), old, new]
+
+    return PeriodicTerms(*bare_angles(kernel, 3, time))
+
+
+def complementary_terms() -> QTable:
+    """List the complementary terms of the equation of the equinoxes: Table 3.
+
+    Each amplitude of the series in use is also derived anew. The integrated s and
+    the precession-nutation matrix of IAU 2000A give the distance from the equinox to
+    the CIO, which is GST - ERA. Less the classical equation of the equinoxes, it is
+    fitted over 1800–2200 by a polynomial and terms with the series' arguments.
+
+    Returns
+    -------
+    `~astropy.table.QTable`
+        The columns ``argument``; ``power`` (of Julian centuries, a factor of the
+        term); ``sin`` and ``cos`` of the series; ``sin_fitted`` and ``cos_fitted``.
+        The fitted values are NaN for three pairs of terms whose periods are so nearly
+        equal that four centuries cannot tell them apart.
+    """
+    series = terms(*_COMPLEMENTARY)
+    (section,) = sections(_COMPLEMENTARY[0])
+    frequency = abs(series.phase[:, 1])
+    # Less than a tenth of a radian apart after a century.
+    alike = abs(frequency - frequency[:, None]) < 0.1
+    alike &= series.power == series.power[:, None]
+    fitted = np.full((2, frequency.size), np.nan)
+    first_of_kind = alike.argmax(axis=1) == np.arange(frequency.size)
+    fitted[:, first_of_kind] = _fit_terms(series.select(first_of_kind)) / UAS
+    fitted[:, alike.sum(axis=1) > 1] = np.nan
+    return QTable(
+        {
+            "argument": [_argument(section.columns, i) for i in range(frequency.size)],
+            "power": series.power,
+            "sin": section.columns["sin"] * u.uas,
+            "cos": section.columns["cos"] * u.uas,
+            "sin_fitted": fitted[0] * u.uas,
+            "cos_fitted": fitted[1] * u.uas,
+        }
+    )
+
+
+def _fit_terms(series: Any) -> Any:
+    """Return the amplitudes of the sines and of the cosines, in two rows."""
+    # A step that no period of the series divides.
+    days = days_between(1800, 2200, 23.3)
+    s = change_since_j2000(IAU2000A, days)
+
+    def rest(o: Orientation) -> list[Number]:
+        equinox, _, (x, y, _) = o.between("GCRS", "TOD")
+        along, across, _ = matrices.apply(matrices.tilt(x, y), equinox)
+        classical = o.dpsi * np.cos(o.polynomial(o.model.precession.eps_a))
+        return [-dual.atan2(across, along) - classical]
+
+    target = bare_angles(rest, 1, tt(days))[0].rad - s
+    t = days[:, None] / CENTURY_DAYS
+    phase, factor = polyval(t[:, 0], series.phase.T).T, t**series.power
+    design = [factor * np.sin(phase), factor * np.cos(phase), t ** np.arange(7)]
+    solution = np.linalg.lstsq(np.hstack(design), target, rcond=None)[0]
+    return solution[: 2 * series.power.size].reshape(2, -1)
+
+
+def _argument(columns: dict[str, Any], row: int) -> str:
+    """Write out a sum of fundamental arguments, such as "2F - 2D + Omega"."""
+    text = ""
+    for name, column in columns.items():
+        if name not in ("power", "sin", "cos") and (n := int(column[row])):
+            factor = "" if abs(n) == 1 else abs(n)
+            text += f" {'+' if n > 0 else '-'} {factor}{_SYMBOLS.get(name, name)}"
+    return text.removeprefix(" + ").strip()
