@@ -1,0 +1,309 @@
+"""The command line: every subcommand, flag and help text."""
+
+import argparse
+import codecs
+import re
+from collections.abc import Callable, Sequence
+from importlib.metadata import version
+from typing import Any, NoReturn
+
+from ..errors import choose
+from ..models.model import MODELS
+from ..rotations.routes import FRAMES, frame_name
+from ..rotations.settings import PATHS
+from .problems import UsageError
+from .times import FORMATS, SCALES
+from .units import parse_unit_flag
+
+_TIME = "ISO date and time, year and day of year, MJD, JD, or 'now'"
+_EXAMPLES = {
+    "at": ["now", "2020-12-17T06:00:00 --scale tt --longitude -70.4 --json"],
+    "transform": [
+        "orbit.csv fixed.csv --from GCRS --to ITRS --unit km",
+        "orbit.oem - --to ITRF",
+    ],
+    "explain": [
+        "2020-12-17 7000 0 0 --unit km",
+        "2020-12-17 7000 0 0 --unit km --from GCRS --to ITRS \\\n"
+        "      --result 510.797 -6981.324 13.991",
+    ],
+    "eop info": ["", "finals2000A.all"],
+    "eop convert": ["finals2000A.all eop.ecsv", "mine.csv eop.fits --unit dx=mas"],
+    "eop plot": ["eop.png", "eop.pdf --eop finals2000A.all"],
+    "eop update": ["eop.ecsv"],
+    "check": ["", "--model IAU1980"],
+    "paper": ["paper"],
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **keywords: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(
+            allow_abbrev=False,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            **keywords,
+        )
+
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}; see '{self.prog} --help'")
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    """Read a command line. ``run`` names the module and function that obey it."""
+    if list(argv[:1]) in (["at"], ["explain"]):
+        # With a blank before it, argparse does not take -1e3 or -70d for a flag.
+        argv = [f" {word}" if re.match(r"-\.?\d", word) else word for word in argv]
+    return build_parser().parse_args(argv)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Return the parser of the whole command."""
+    parser = _Parser(
+        prog="earthrot",
+        description="The orientation of the Earth: the IAU transformation between GCRS"
+        " and ITRS.\nOnly 'eop update' uses the network.",
+        epilog=_epilog("", most=1),
+    )
+    parser.add_argument(
+        "--version", action="version", version=f"earthrot {version('astropy-earthrot')}"
+    )
+    parser.set_defaults(model=None, path=None, eop=None)
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for add in _add_at, _add_transform, _add_explain, _add_eop, _add_validation:
+        add(commands)
+    return parser
+
+
+def _add_at(commands: Any) -> None:
+    parser = _command(
+        commands, "at", "at:run", "show the Earth's orientation at one instant"
+    )
+    parser.add_argument("time", metavar="TIME", help=_TIME)
+    _add_scale(parser)
+    parser.add_argument(
+        "--longitude",
+        metavar="L",
+        help="add the local angles at L, in degrees east or as 70d24mW",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON, every digit")
+    _add_settings(parser)
+
+
+def _add_transform(commands: Any) -> None:
+    parser = _command(
+        commands,
+        "transform",
+        "transform:run",
+        "take a table or an ephemeris to another frame",
+    )
+    parser.add_argument(
+        "input",
+        metavar="IN",
+        help="CSV, ECSV or FITS with the columns time, x, y, z and optionally vx, vy,"
+        " vz, or a CCSDS OEM; - is standard input",
+    )
+    parser.add_argument(
+        "output",
+        metavar="OUT",
+        help="replaced only on success; its ending chooses the format; - is standard"
+        " output",
+    )
+    _add_frames(parser, "the frame of IN, which only an OEM states itself", True)
+    parser.add_argument(
+        "--unit",
+        metavar="U",
+        type=_checked(parse_unit_flag),
+        help="if IN does not say: km means km and km/s; km,m/s gives both",
+    )
+    _add_scale(parser)
+    parser.add_argument(
+        "--time-format",
+        metavar="T",
+        type=_one_of("time format", FORMATS),
+        help="for ambiguous times: dmy or mdy for 03/04/2020, mjd or jd for numbers",
+    )
+    parser.add_argument(
+        "--encoding",
+        metavar="E",
+        type=_checked(_encoding),
+        help="if IN is not Unicode or Windows-1252, such as cp1251",
+    )
+    _add_settings(parser)
+
+
+def _add_explain(commands: Any) -> None:
+    parser = _command(
+        commands,
+        "explain",
+        "explain:run",
+        "show what each correction does to a position, or why a tool differs",
+    )
+    parser.add_argument("time", metavar="TIME", help=_TIME)
+    for axis in "xyz":
+        parser.add_argument(axis, metavar=axis.upper(), help=f"the position's {axis}")
+    parser.add_argument(
+        "--unit",
+        metavar="U",
+        required=True,
+        type=_checked(parse_unit_flag),
+        help="of the position and the result, such as m or km",
+    )
+    _add_scale(parser)
+    _add_frames(parser, "the frame of the position", False)
+    parser.add_argument(
+        "--result",
+        nargs=3,
+        metavar=("X", "Y", "Z"),
+        help="what another tool made of the position; needs --from and --to",
+    )
+    _add_settings(parser)
+
+
+def _add_eop(commands: Any) -> None:
+    group = _command(commands, "eop", "", "work with Earth orientation parameters")
+    actions = group.add_subparsers(metavar="ACTION", required=True)
+    saved = {"metavar": "OUT", "help": "a name that ends in .ecsv or .fits"}
+
+    info = _command(actions, "eop info", "eop:info", "show source, span and age")
+    either = info.add_mutually_exclusive_group()
+    either.add_argument("file", metavar="FILE", nargs="?", help="the same as --eop")
+    _add_eop_file(either)
+
+    convert = _command(actions, "eop convert", "eop:convert", "save as ECSV or FITS")
+    convert.add_argument("input", metavar="IN", help="a file in any known format")
+    convert.add_argument("output", **saved)
+    convert.add_argument(
+        "--format", metavar="NAME", help="where the content of IN leaves a doubt"
+    )
+    convert.add_argument(
+        "--unit",
+        metavar="COLUMN=U",
+        action="append",
+        type=_checked(_column_unit),
+        help="the unit of a column for which IN states none; may be repeated",
+    )
+
+    plot = _command(actions, "eop plot", "plot:run", "draw the series and predictions")
+    plot.add_argument("output", metavar="OUT", help="an image: .png, .pdf or .svg")
+    _add_eop_file(plot)
+
+    update = _command(actions, "eop update", "eop:update", "download current data")
+    update.add_argument("output", **saved)
+    update.add_argument("--url", help="fetch this file instead of the IERS finals2000A")
+
+
+def _add_validation(commands: Any) -> None:
+    check = _command(
+        commands, "check", "validate:check", "compare with ERFA; fail past a bound"
+    )
+    _add_model(check, "every one")
+    _add_eop_file(check)
+    paper = _command(
+        commands,
+        "paper",
+        "validate:paper",
+        "reproduce Capitaine, Wallace and McCarthy (2003)",
+    )
+    paper.add_argument("directory", metavar="DIR", help="gets the tables and figures")
+
+
+def _command(commands: Any, name: str, run: str, summary: str) -> Any:
+    parser = commands.add_parser(
+        name.split()[-1],
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog=_epilog(name),
+    )
+    parser.set_defaults(run=run)
+    return parser
+
+
+def _epilog(command: str, most: int | None = None) -> str:
+    lines = [
+        f"  earthrot {name} {example}".rstrip()
+        for name, examples in _EXAMPLES.items()
+        if name.startswith(command)
+        for example in examples[:most]
+    ]
+    return "\n".join(["examples:", *lines])
+
+
+def _add_frames(parser: Any, source: str, required: bool) -> None:
+    frame = {"metavar": "F", "type": _checked(frame_name)}
+    parser.add_argument("--from", dest="source", help=source, **frame)
+    parser.add_argument(
+        "--to",
+        dest="target",
+        required=required,
+        help=f"{', '.join(FRAMES)}, or an alias such as ITRS or J2000",
+        **frame,
+    )
+
+
+def _add_scale(parser: Any) -> None:
+    parser.add_argument(
+        "--scale",
+        metavar="S",
+        type=_one_of("time scale", SCALES),
+        help=f"{', '.join(SCALES)} (default: utc, unless the input says otherwise)",
+    )
+
+
+def _add_settings(parser: Any) -> None:
+    _add_model(parser, "IAU2006A")
+    parser.add_argument(
+        "--path",
+        metavar="P",
+        type=_checked(lambda text: choose("path", text, PATHS)),
+        help="cio or equinox (default: cio; equinox for IAU1980)",
+    )
+    _add_eop_file(parser)
+
+
+def _add_model(parser: Any, default: str) -> None:
+    parser.add_argument(
+        "--model",
+        metavar="M",
+        type=_one_of("model", list(MODELS)),
+        help=f"{', '.join(MODELS)} (default: {default})",
+    )
+
+
+def _add_eop_file(parser: Any) -> None:
+    parser.add_argument(
+        "--eop",
+        metavar="FILE",
+        help="Earth orientation parameters (default: those of astropy-iers-data)",
+    )
+
+
+def _one_of(kind: str, names: Sequence[str]) -> Callable[[str], Any]:
+    return _checked(lambda text: choose(kind, text, {name: name for name in names}))
+
+
+def _checked(convert: Callable[[str], Any]) -> Callable[[str], Any]:
+    """Make argparse show the message of a `ValueError`, which it would discard."""
+
+    def checked(text: str) -> Any:
+        try:
+            return convert(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return checked
+
+
+def _encoding(name: str) -> str:
+    try:
+        "".encode(name)
+    except LookupError:
+        raise ValueError(f"{name!r} is not an encoding such as cp1251") from None
+    return codecs.lookup(name).name
+
+
+def _column_unit(text: str) -> tuple[str, str]:
+    column, _, unit = text.partition("=")
+    if not (column and unit):
+        raise ValueError(f"{text!r} is not a column and its unit, such as xp=arcsec")
+    return column, unit

@@ -1,0 +1,13 @@
+"""Small tables printed on the terminal."""
+
+from collections.abc import Sequence
+
+
+def print_table(rows: Sequence[Sequence[str]], alignment: str) -> None:
+    """Print rows of text in columns, each aligned as a ``<`` or ``>`` says."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = zip(row, alignment, widths, strict=True)
+        print(
+            "  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip()
+        )

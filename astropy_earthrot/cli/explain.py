@@ -1,0 +1,45 @@
+"""``earthrot explain``: the size of each correction, and why another tool differs."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from astropy import units as u
+
+from .. import budget, explain, rotation
+from .display import print_table
+from .numbers import read_finite
+from .problems import UsageError, at_place
+from .times import parse_time
+
+
+def run(arguments: Namespace) -> None:
+    """Print the budget, and before it the comparison if there is a result."""
+    source, target, unit = arguments.source, arguments.target, arguments.unit.length
+    if (target or arguments.result) and not (source and target):
+        raise UsageError("a result needs both --from and --to")
+    time, _ = parse_time(arguments.time, arguments.scale)
+    position = _vector("the position", [arguments.x, arguments.y, arguments.z], unit)
+    result = arguments.result and _vector("--result", arguments.result, unit)
+    corrections = budget(time, position, frame=source or "GCRS")
+    if target:
+        ours = rotation(source, target, time).apply(position)
+        print(f"In {target}:", *ours.value.tolist(), unit)
+        if result is not None:
+            distance = np.linalg.norm((result - ours).to_value(u.m))
+            print(f"The given result is {distance:.4g} m from that.\n")
+            _print_distances(explain(source, target, time, position, result))
+        print()
+    _print_distances(corrections)
+
+
+def _vector(name: str, cells: Sequence[str], unit: Any) -> u.Quantity:
+    with at_place(name):
+        return list(map(read_finite, cells)) * unit
+
+
+def _print_distances(table: Any) -> None:
+    words, distance = table.colnames[:2]
+    rows = [(row[words], f"{row[distance].to_value(u.m):.4g}") for row in table]
+    print_table([(words, f"{distance} (m)"), *rows], "<>")
