@@ -17,7 +17,7 @@ from ..eop.core import EOP
 from ..epochs import J2000_JD
 from ..errors import ArgumentError, choose
 from ..inputs import as_time, split_mask
-from ..models.constants import CENTURY_DAYS, UAS
+from ..models.constants import CENTURY_DAYS, DAY_S, UAS
 from ..rotations.frame_rotation import rotation
 from ..rotations.orientation import Orientation, Request
 from ..rotations.settings import resolve
@@ -182,7 +182,10 @@ def _inputs(time: Time, request: Request) -> _Inputs:
 
     def kernel(o: Orientation, _: Any) -> list[Any]:
         offsets = o.nutation_offsets if total else o.pole_offsets
-        return [o.ut1_minus_tai, o.xp, o.yp, *offsets]
+        ahead = o.ut1_minus_tai
+        if time.scale == "ut1":  # If UT1 is tied to UTC, a step leaves TAI ambiguous.
+            ahead = (o.ut1_fraction - o.tai_fraction) * DAY_S
+        return [ahead, o.xp, o.yp, *offsets]
 
     ut1_minus_tai, xp, yp, *offsets = request.map(kernel, 5)[0].T
     date = time.jd1, time.jd2
