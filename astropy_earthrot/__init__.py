@@ -5,26 +5,42 @@ path, as functions of a `~astropy.time.Time` and as frames for
 `~astropy.coordinates.SkyCoord`.
 """
 
-from .angles import (
-    apparent_sidereal_time,
-    cio_locator,
-    cip_xy,
-    dpsideps_to_dxdy,
-    dxdy_to_dpsideps,
-    earth_rotation_angle,
-    equation_of_equinoxes,
-    equation_of_origins,
-    mean_obliquity,
-    mean_sidereal_time,
-    nutation,
-    precession_angles,
-    tio_locator,
-)
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
 from .eop.core import EOP
-from .errors import EarthRotError, EOPFormatError, EOPRangeError, EOPRangeWarning
-from .frames import CIRF, EME2000, ITRF, MOD, PEF, TIRF, TOD
-from .rotations.frame_rotation import FrameRotation, rotation
-from .rotations.settings import settings
+from .errors import (
+    EarthRotError,
+    EOPDownloadError,
+    EOPFormatError,
+    EOPRangeError,
+    EOPRangeWarning,
+)
+from .frames import graph as _graph
+from .frames.classes import CIRF, EME2000, ITRF, MOD, PEF, TIRF, TOD
+from .interop import serialization as _serialization
+
+if TYPE_CHECKING:
+    from .angles import (
+        apparent_sidereal_time,
+        cio_locator,
+        cip_xy,
+        dpsideps_to_dxdy,
+        dxdy_to_dpsideps,
+        earth_rotation_angle,
+        equation_of_equinoxes,
+        equation_of_origins,
+        mean_obliquity,
+        mean_sidereal_time,
+        nutation,
+        precession_angles,
+        tio_locator,
+    )
+    from .diagnostics.budget import budget
+    from .diagnostics.explain import explain
+    from .interop.enable import disable, enable
+    from .rotations.frame_rotation import FrameRotation, rotation
+    from .rotations.settings import settings
 
 __all__ = [
     "CIRF",
@@ -35,19 +51,24 @@ __all__ = [
     "PEF",
     "TIRF",
     "TOD",
+    "EOPDownloadError",
     "EOPFormatError",
     "EOPRangeError",
     "EOPRangeWarning",
     "EarthRotError",
     "FrameRotation",
     "apparent_sidereal_time",
+    "budget",
     "cio_locator",
     "cip_xy",
+    "disable",
     "dpsideps_to_dxdy",
     "dxdy_to_dpsideps",
     "earth_rotation_angle",
+    "enable",
     "equation_of_equinoxes",
     "equation_of_origins",
+    "explain",
     "mean_obliquity",
     "mean_sidereal_time",
     "nutation",
@@ -56,3 +77,36 @@ __all__ = [
     "settings",
     "tio_locator",
 ]
+
+# The functions load the models, so they are imported at first use. Those that are
+# not listed here are the angles.
+_MODULES = {
+    "FrameRotation": "rotations.frame_rotation",
+    "budget": "diagnostics.budget",
+    "disable": "interop.enable",
+    "enable": "interop.enable",
+    "explain": "diagnostics.explain",
+    "rotation": "rotations.frame_rotation",
+    "settings": "rotations.settings",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return _import_module("importlib.metadata").version("astropy-earthrot")
+        if name in ("relativity", "validation"):
+            return _import_module(f".{name}", __name__)
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        module = _import_module(f".{_MODULES.get(name, 'angles')}", __name__)
+        value = globals()[name] = getattr(module, name)
+        return value
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+_graph.register()
+_serialization.register()

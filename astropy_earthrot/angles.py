@@ -336,7 +336,7 @@ def _hour_angle(
     request: Request, longitude: Any, at_tio: Callable[[Orientation], Number]
 ) -> Longitude:
     shape, mask = request.epochs.shape, request.epochs.mask
-    if longitude is None:
+    if longitude is None or names_tio(longitude):
         radians = request.map(lambda o, _: [at_tio(o)], 1)[0][..., 0]
     else:
         east, own_mask = _east_longitude(longitude)
@@ -354,16 +354,21 @@ def _hour_angle(
     return with_mask(Longitude(hours << u.hourangle), mask)
 
 
+def names_tio(longitude: Any) -> bool:
+    """Return whether a longitude is one of Astropy's two words for the TIO meridian."""
+    return isinstance(longitude, str) and longitude in ("tio", "greenwich")
+
+
 def _east_longitude(longitude: Any) -> tuple[Any, Any]:
     if isinstance(longitude, EarthLocation):
         longitude = longitude.lon
     elif isinstance(longitude, str):
         try:
-            longitude = Angle({"greenwich": "0d"}.get(longitude.lower(), longitude))
+            longitude = Angle(longitude)
         except (ValueError, u.UnitsError) as error:
             raise ArgumentError(
                 f"cannot read the longitude {longitude!r}; accepted: an angle such as"
-                " '-70.4d', an EarthLocation or 'greenwich'"
+                " '-70.4d', an EarthLocation or None"
             ) from error
     data, mask = split_mask(longitude)
     return in_unit("longitude", data, u.rad), mask

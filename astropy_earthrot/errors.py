@@ -2,13 +2,16 @@
 
 import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 from typing import TypeVar
 
 from astropy.utils.exceptions import AstropyWarning
 
 _T = TypeVar("_T")
+_said: ContextVar[set[str] | None] = ContextVar("earthrot_warnings", default=None)
 
 
 class EarthRotError(Exception):
@@ -21,6 +24,10 @@ class EOPFormatError(EarthRotError, ValueError):
 
 class EOPRangeError(EarthRotError, ValueError):
     """A date lies outside the Earth orientation table, or in a gap of it."""
+
+
+class EOPDownloadError(EarthRotError, OSError):
+    """A table cannot be fetched, or is not in the cache."""
 
 
 class EOPRangeWarning(AstropyWarning):
@@ -49,11 +56,25 @@ def choose(kind: str, given: object, accepted: Mapping[str, _T]) -> _T:
 
 def warn(message: str, category: type[Warning] = EOPRangeWarning) -> None:
     """Warn from the user's own line, however deep inside Astropy the call is."""
+    if (said := _said.get()) is not None:
+        if message in said:
+            return
+        said.add(message)
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and _is_library(frame):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+@contextmanager
+def warnings_once() -> Iterator[None]:
+    """Give each warning only once, in a call that takes several steps."""
+    token = _said.set(set())
+    try:
+        yield
+    finally:
+        _said.reset(token)
 
 
 def _is_library(frame: FrameType) -> bool:

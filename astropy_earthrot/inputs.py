@@ -67,6 +67,11 @@ def vectors(name: str, value: Any) -> Values:
     return Values(array, unit, None if mask is None else mask.any(axis=-1))
 
 
+def site_vector(location: Any) -> Any:
+    """Return an `EarthLocation` as a `Quantity` of shape (..., 3)."""
+    return np.stack(location.geocentric, axis=-1)
+
+
 def in_unit(name: str, value: Any, unit: Any) -> Any:
     """Return the numbers of a `Quantity` in `unit`."""
     given = getattr(value, "unit", None)

@@ -1,6 +1,7 @@
 """TAI - UTC as plain arithmetic on ERFA's table, which Astropy's `Time` also uses.
 
-Astropy's own conversion of UTC may start a download, and is too slow here.
+Astropy's own conversion of UTC is too slow here, and before version 8 may start a
+download.
 """
 
 from bisect import bisect_right
@@ -79,7 +80,7 @@ def _from_bytes(table: bytes) -> LeapSeconds:
 
 @cache
 def _teach_erfa_the_installed_file() -> None:
-    """Do what Astropy does at its first conversion of UTC, without the network."""
+    """Add any leap second that is newer than ERFA, so that `Time` agrees with us."""
     known = erfa.leap_seconds.get()
     last = known[-1]["year"], known[-1]["month"]
     with open(IERS_LEAP_SECOND_FILE, encoding="ascii") as file:

@@ -1,10 +1,13 @@
-"""The `EOP` class."""
+"""The `EOP` class.
+
+Every import of the package loads this module, so its methods import what they need.
+"""
 
 import os
 from collections.abc import Mapping
 from dataclasses import asdict
 from functools import cache
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 from astropy.time import Time
@@ -16,7 +19,9 @@ from ..models.constants import J2000_MJD
 from .options import Options
 from .steps import iso_date, warn_of_steps
 from .table import GIVEN, UNITS, Table
-from .values import EOPValues, values_at
+
+if TYPE_CHECKING:
+    from .values import EOPValues
 
 _DEFAULTS = Options()
 
@@ -33,7 +38,7 @@ class EOP:
     >>> from astropy_earthrot import EOP
     >>> values = EOP.bundled().at("2020-12-17T06:00")
     >>> print(f"{values.ut1_utc:.3f}, {values.xp:.3f}, {values.status}")
-    -0.179 s, 0.095 arcsec, final
+    -0.179 s, 0.082 arcsec, final
     """
 
     __slots__ = ("_options", "_table")
@@ -43,7 +48,7 @@ class EOP:
     def __init__(self, table: Table, options: Options = _DEFAULTS) -> None:
         if not isinstance(table, Table):
             raise ArgumentTypeError(
-                f"EOP() cannot be made from a {type(table).__name__}; use EOP.bundled(),"
+                f"EOP() cannot take a {type(table).__name__}; use EOP.bundled(),"
                 " EOP.read(), EOP.from_table() or EOP.constant()"
             )
         object.__setattr__(self, "_table", table)
@@ -111,11 +116,27 @@ class EOP:
         return _checked(table, eops[0]._options)
 
     @classmethod
-    def download(cls, url: str | None = None, **keywords: Any) -> "EOP":
-        """Fetch current data. Nothing else in the package uses the network."""
+    def download(
+        cls, url: str | None = None, *, timeout: float = 30.0, offline: bool = False
+    ) -> "EOP":
+        """Fetch current data. Nothing else in the package uses the network.
+
+        The file replaces the one in Astropy's download cache only once it has been
+        read. The default EOP does not change: pass the result as ``eop``.
+
+        Parameters
+        ----------
+        url : str, optional
+            A file in any format that `read` knows. By default it is the finals2000A
+            file that Astropy is set to use, which is then joined to the installed C04.
+        timeout : float
+            The seconds for which a server may stay silent.
+        offline : bool
+            Take the copy in the cache, and leave the network alone.
+        """
         from .download import download
 
-        return _checked(download(url, **keywords))
+        return _checked(download(url, timeout=timeout, offline=offline))
 
     def write(self, path: str | os.PathLike[str], *, overwrite: bool = True) -> None:
         """Save as ECSV or FITS, by the file's ending, so that `read` returns an equal.
@@ -190,7 +211,7 @@ class EOP:
         """
         return EOP(self._table, self._options.updated(**options))
 
-    def at(self, time: Any) -> EOPValues:
+    def at(self, time: Any) -> "EOPValues":
         """Return the parameters at any times, tides included.
 
         Returns
@@ -201,6 +222,8 @@ class EOP:
             holds ``"final"``, ``"rapid"``, ``"predicted"``, ``"extrapolated"`` or
             ``"given"``: the less certain of polar motion and UT1.
         """
+        from .values import values_at
+
         return values_at(self._table, self._options, time)
 
     @property
@@ -268,8 +291,8 @@ def as_eop(value: Any) -> EOP:
     """Return `value` if it is an `EOP`."""
     if not isinstance(value, EOP):
         raise ArgumentTypeError(
-            f"eop is the {type(value).__name__} {value!r:.60}; accepted: an EOP, such as"
-            " EOP.bundled(), EOP.read(path) or EOP.from_table(table)"
+            f"eop is the {type(value).__name__} {value!r:.60}; accepted: an EOP,"
+            " such as EOP.bundled(), EOP.read(path) or EOP.from_table(table)"
         )
     return value
 

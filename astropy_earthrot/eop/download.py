@@ -6,15 +6,11 @@ from urllib.error import HTTPError
 
 from astropy.utils import data, iers
 
-from ..errors import ArgumentError, EarthRotError, EOPFormatError, warn
+from ..errors import ArgumentError, EOPDownloadError, EOPFormatError, warn
 from .bundled import bundled_c04
 from .formats.detect import read_any
 from .merge import merge
 from .table import PREDICTED, Table
-
-
-class EOPDownloadError(EarthRotError, OSError):
-    """A table cannot be fetched, or is not in the cache."""
 
 
 def download(

@@ -48,8 +48,8 @@ class _Recipe:
 _TREND_LIFE_DAYS = 30 * YEAR_DAYS
 _MEAN_POLE = (0.05 - 0.3j) * ARCSEC
 _POLE = _Recipe(
-    window_days=8 * YEAR_DAYS,
-    spacing_days=10.0,
+    window_days=2 * YEAR_DAYS,
+    spacing_days=5.0,
     terms=(
         _Term(_FOREVER, _FOREVER, 0.1 * ARCSEC),
         _Term(433.0, 20 * YEAR_DAYS, 0.12 * ARCSEC),  # Chandler
@@ -57,7 +57,7 @@ _POLE = _Recipe(
         _Term(-YEAR_DAYS, _FOREVER, 0.008 * ARCSEC),
     ),
     trend=4 * MAS / YEAR_DAYS,
-    residual=20 * MAS,
+    residual=15 * MAS,
     memory_days=100.0,
 )
 _OFFSETS = _Recipe(
@@ -68,20 +68,20 @@ _OFFSETS = _Recipe(
         _Term(-430.21, 20 * YEAR_DAYS, 0.2 * MAS),  # free core nutation
     ),
     trend=0.0,
-    residual=0.13 * MAS,
+    residual=0.15 * MAS,
     memory_days=5.0,
 )
 # This one is for the rate of UT1, in seconds a day.
 _UT1_RATE = _Recipe(
-    window_days=5 * YEAR_DAYS,
-    spacing_days=3.0,
+    window_days=4 * YEAR_DAYS,
+    spacing_days=2.0,
     terms=(
         _Term(_FOREVER, _TREND_LIFE_DAYS, 2e-3),
         *(_Term(YEAR_DAYS / k, _FOREVER, 2e-4) for k in (1, -1, 2, -2)),
     ),
     trend=0.0,
-    residual=4e-4,
-    memory_days=200.0,
+    residual=5e-4,
+    memory_days=500.0,
 )
 
 
@@ -180,6 +180,8 @@ class _Circular(Forecast):
     _centre = 0j
     #: How far the amplitudes drift: in a year, and at the most.
     _drift: tuple[float, float]
+    #: The time within which the series is smooth, so that errors start small.
+    _smooth_days: float
 
     def _fit_rows(self, days: Any, rows: Any, slopes: Any) -> None:
         keep = _recent(self._recipe, days)
@@ -198,7 +200,8 @@ class _Circular(Forecast):
         forgotten = -np.expm1(-2 * days / recipe.memory_days)
         yearly, most = self._drift
         drift = most**2 * -np.expm1(-((yearly / most) ** 2) * days / YEAR_DAYS)
-        return np.sqrt(of_fit**2 + recipe.residual**2 * forgotten + drift)
+        variance = of_fit**2 + recipe.residual**2 * forgotten + drift
+        return np.sqrt(variance * days / (days + self._smooth_days))
 
 
 class PolarMotion(_Circular):
@@ -207,7 +210,8 @@ class PolarMotion(_Circular):
     _recipe = _POLE
     _handedness = -1
     _centre = _MEAN_POLE
-    _drift = 25 * MAS, 0.25 * ARCSEC
+    _drift = 28 * MAS, 0.25 * ARCSEC
+    _smooth_days = 20.0
 
     @staticmethod
     def wander(days: Any) -> Any:
@@ -219,6 +223,7 @@ class PoleOffsets(_Circular):
 
     _recipe = _OFFSETS
     _drift = 0.08 * MAS, 5 * MAS
+    _smooth_days = 0.1
 
     @staticmethod
     def wander(days: Any) -> Any:
@@ -294,4 +299,4 @@ class Ut1(Forecast):
 
     @staticmethod
     def wander(days: Any) -> Any:
-        return np.hypot(1.5e-4 * days, 7e-6 * days**1.5)
+        return np.hypot(1.5e-4 * days, 1e-5 * days**1.5)

@@ -210,7 +210,7 @@ class Tabulated:
         """The starts and ends of the spans in which no value is a guess, in turn."""
         spans = [find_spans(self.knots[self.present[n]]) for n in ("xp", "ut1_utc")]
         if self.has_offsets:
-            # The offsets stop before the predictions do, and are small: only a gap counts.
+            # The offsets are small, and stop before the rest: only a gap counts.
             inner = find_spans(self.knots[self.with_offsets])[1:-1]
             spans.append(np.r_[-np.inf, inner, np.inf])
         edges = np.concatenate(spans)
@@ -242,7 +242,8 @@ class Tabulated:
         if not dates:
             return f"{source} has no date with both polar motion and UT1"
         if 0 < place < len(dates):
-            return f"a date lies in a gap of {source}, from {dates[place - 1]} to {dates[place]}"
+            start, end = dates[place - 1 : place + 1]
+            return f"a date lies in a gap of {source}, from {start} to {end}"
         side = "after the end" if place else "before the start"
         return (
             f"a date lies {side} of {source}, which runs from {dates[0]} to {dates[-1]}"

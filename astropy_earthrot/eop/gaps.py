@@ -13,7 +13,12 @@ def find_gaps(mjd: NDArray[np.float64]) -> NDArray[np.bool_]:
     if not (steps > _NEVER_A_GAP_DAYS).any():
         return np.zeros(steps.shape, bool)
     usual = np.sort(steps)[(steps.size - 1) // 2]
-    return steps > np.clip(1.5 * usual, _NEVER_A_GAP_DAYS, _ALWAYS_A_GAP_DAYS)
+    long = steps > np.clip(1.5 * usual, _NEVER_A_GAP_DAYS, _ALWAYS_A_GAP_DAYS)
+    # Three equal steps in a row are a sparser series, merged with a denser one.
+    equal = np.r_[False, False, abs(np.diff(steps)) < 0.01, False, False]
+    triple = equal[1:] & equal[:-1]
+    regular = triple[2:] | triple[1:-1] | triple[:-2]
+    return long & ~(regular & (steps < _ALWAYS_A_GAP_DAYS))
 
 
 def find_spans(mjd: NDArray[np.float64]) -> NDArray[np.float64]:

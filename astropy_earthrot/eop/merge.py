@@ -11,6 +11,8 @@ from .table import UNITS, Table
 
 #: The columns that are always taken from the same table.
 GROUPS = (("xp", "yp"), ("ut1_utc",), ("lod",), ("dx", "dy"), ("dpsi", "deps"))
+# The two pairs describe one pole, so either wins over both in a later table.
+_OFFSETS = "dx", "dpsi"
 
 
 def merge(tables: Sequence[Table]) -> Table:
@@ -58,12 +60,13 @@ def _choose_rows(tables: Sequence[Table], name: str) -> list[NDArray[np.bool_]]:
     earlier: list[NDArray[np.float64]] = []
     for table in tables:
         rows = ~np.isnan(table.values[name])
-        mjd = table.mjd[rows]
-        if mjd.size:
-            for winner in earlier:
-                rows[rows] = ~_covers(winner, table.mjd[rows], _margin_days(mjd))
-            earlier.append(mjd)
+        margin = _margin_days(table.mjd[rows])
+        for winner in earlier:
+            rows[rows] = ~_covers(winner, table.mjd[rows], margin)
         chosen.append(rows)
+        for rival in _OFFSETS if name in _OFFSETS else [name]:
+            if (mjd := table.mjd[~np.isnan(table.values[rival])]).size:
+                earlier.append(mjd)
     return chosen
 
 

@@ -63,7 +63,7 @@ class EOPState:
 
     @lazy
     def tai_fraction(self) -> Number:
-        """TAI. From UT1 it is only good to the tides, which is ample for an argument."""
+        """TAI. From UT1 it ignores the tides, which is ample for an argument."""
         fraction, scale = self._fraction, self.query.scale
         if scale == "utc":
             fraction = (

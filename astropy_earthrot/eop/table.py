@@ -54,9 +54,8 @@ class Table:
         columns = [
             group[name] for group in (self.values, self.sigmas) for name in UNITS
         ]
-        for column in (self.mjd, self.status, *columns):
+        for column in (self.mjd, self.status.astype(float), *columns):
             # NaN and zero each have more than one bit pattern.
-            content.update(
-                np.where(np.isnan(column), np.inf, column + 0.0).astype("<f8")
-            )
+            plain = np.where(np.isnan(column), np.inf, column + 0.0)
+            content.update(plain.astype("<f8").tobytes())
         return content.digest()

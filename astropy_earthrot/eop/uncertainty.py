@@ -84,7 +84,13 @@ def _lod_sigma(source: Tabulated, rows: dict[str, Any], tai_days: Any) -> Any:
     keep = source.present["lod"] | source.present["ut1_utc"]
     knots = source.knots[keep]
     beyond = np.maximum(np.maximum(knots[0] - tai_days, tai_days - knots[-1]), 0.0)
-    return np.hypot(np.interp(tai_days, knots, rows["lod"][keep]), _lod_drift(beyond))
+    sigma = np.hypot(np.interp(tai_days, knots, rows["lod"][keep]), _lod_drift(beyond))
+    if not np.any(beyond):
+        return sigma
+    # The error of UT1 grows by that of its rate, which is large after a short table.
+    exact = [np.zeros_like(source.ut1.knots)]
+    before, after = (source.ut1.sigma(tai_days + k, exact)[0] for k in (-0.5, 0.5))
+    return np.hypot(sigma, (after - before) * np.expm1(-beyond))
 
 
 def _lod_drift(days: Any) -> Any:

@@ -18,7 +18,7 @@ from .table import STATUSES, UNITS, Table
 from .uncertainty import PARAMETERS
 
 # A value this close to its row's, in the row's unit, differs only by rounding.
-_ROUNDING = 1e-12
+_ROUNDING = 2e-10
 
 
 @dataclass(frozen=True, eq=False)

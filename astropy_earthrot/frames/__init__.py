@@ -1,8 +1,1 @@
-"""The frames. Importing this package adds them to Astropy's transform graph."""
-
-from . import edges
-from .classes import CIRF, EME2000, ITRF, MOD, PEF, TIRF, TOD
-
-__all__ = ["CIRF", "EME2000", "ITRF", "MOD", "PEF", "TIRF", "TOD"]
-
-edges.register()
+"""The frame classes, and their edges in Astropy's transform graph."""

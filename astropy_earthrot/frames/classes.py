@@ -16,9 +16,7 @@ from astropy.coordinates import (
 )
 
 from ..eop.core import as_eop
-from ..errors import choose
-from ..models.model import MODELS
-from ..rotations.settings import PATHS
+from ..keywords import model_name, path_name
 
 _PARAMETERS = """
 
@@ -57,12 +55,10 @@ class EarthRotFrame(BaseCoordinateFrame):
 
     obstime = TimeAttribute(default=None)
     earthrot_model = _Checked(
-        lambda name: choose("model", name, MODELS).name,
+        model_name,
         "The precession-nutation model.",
     )
-    earthrot_path = _Checked(
-        lambda name: choose("path", name, PATHS), "The route between GCRS and ITRS."
-    )
+    earthrot_path = _Checked(path_name, "The route between GCRS and ITRS.")
     earthrot_eop = _Checked(as_eop, "The Earth orientation parameters.")
 
     def __init_subclass__(cls, **kwargs: Any) -> None:

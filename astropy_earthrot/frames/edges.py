@@ -1,29 +1,25 @@
-"""The edges of Astropy's transform graph that touch our frames."""
+"""The transformation on every edge of the graph that touches one of our frames."""
 
 from dataclasses import replace
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 from astropy import units as u
 from astropy.coordinates import (
     GCRS,
-    ITRS,
-    TEME,
     CartesianRepresentation,
-    FunctionTransform,
     UnitSphericalRepresentation,
-    frame_transform_graph,
 )
 from astropy.time import Time
 
 from ..eop.convert import to_tt
-from ..errors import ArgumentError
+from ..errors import ArgumentError, warnings_once
+from ..inputs import site_vector
 from ..rotations import routes
 from ..rotations.frame_rotation import FrameRotation
 from ..rotations.orientation import Request
 from ..rotations.settings import Choices, resolve
-from .classes import FRAME_CLASSES, EarthRotFrame
+from .classes import EarthRotFrame
 from .state import State
 
 _KEYWORDS = "earthrot_model", "earthrot_path", "earthrot_eop"
@@ -39,20 +35,6 @@ class End(NamedTuple):
     name: str
     time: Time | None
     choices: Choices
-
-
-def register() -> None:
-    """Add the edges, so costly that no route between built-in frames takes one.
-
-    A direct edge wins at any cost. The half makes frames of the sky enter through
-    GCRS and observed ones through ITRS.
-    """
-    costs = {GCRS: 100.0, ITRS: 100.5, TEME: 100.5}
-    edges = dict.fromkeys(product(FRAME_CLASSES, repeat=2), 100.0)
-    for ours, theirs in product(FRAME_CLASSES, costs):
-        edges[ours, theirs] = edges[theirs, ours] = costs[theirs]
-    for (source, target), cost in edges.items():
-        FunctionTransform(transform, source, target, cost, frame_transform_graph)
 
 
 def transform(coordinate: Any, frame: Any) -> Any:
@@ -71,23 +53,24 @@ def transform(coordinate: Any, frame: Any) -> Any:
 
     source = End(names[0], source_time, resolve(*given.values()))
     target = End(names[1], target_time, resolve(*wanted.values()))
-    state = _to_geocentre(State.of(coordinate.data), coordinate, source)
-    state = _from_geocentre(carry(state, source, target), frame, target)
+    with warnings_once():
+        state = _to_geocentre(State.of(coordinate.data), coordinate, source)
+        state = _from_geocentre(_carry(state, source, target), frame, target)
 
     if not isinstance(frame, EarthRotFrame):
-        return frame.realize_frame(state.representation())
+        wanted = {}
     attributes = {
         k: v for k, v in (wanted | {"obstime": target_time}).items() if v is not None
     }
-    return type(frame)(state.representation(), copy=False, **attributes)
+    return frame.realize_frame(state.representation(), **attributes)
 
 
-def carry(state: State, source: End, target: End) -> State:
+def _carry(state: State, source: End, target: End) -> State:
     """Express a geocentric state in other axes: the same GCRS vector, as a rule."""
     if source.name == target.name == "ITRF":
         return state
     same_keywords = source.choices[::2] == target.choices[::2]  # Model and EOP.
-    if same_keywords and _same_instants(source.time, target.time):
+    if same_keywords and same_instants(source.time, target.time):
         return _rotate(state, source.name, target.name, target)
     return _rotate(
         _rotate(state, source.name, "GCRS", source), "GCRS", target.name, target
@@ -110,10 +93,15 @@ def _rotate(state: State, source: str, target: str, end: End) -> State:
 
 def _obstime(frame: Any) -> Time | None:
     """Return the date that the user gave. Astropy's default of J2000 is not one."""
-    return None if frame.is_frame_attr_default("obstime") else frame.obstime
+    if frame.is_frame_attr_default("obstime"):
+        return None
+    # On the way here Astropy may have passed its default on, as if it were given.
+    time = frame.obstime
+    return None if time is frame.frame_attributes["obstime"].default else time
 
 
-def _same_instants(first: Time | None, second: Time | None) -> bool:
+def same_instants(first: Time | None, second: Time | None) -> bool:
+    """Return whether two dates agree to rounding, in whatever scales."""
     if first is None or second is None or first is second:
         return True
     if first.shape != second.shape or "ut1" in {first.scale} ^ {second.scale}:
@@ -126,10 +114,12 @@ def _same_instants(first: Time | None, second: Time | None) -> bool:
     )
 
 
-def _observer(frame: Any) -> tuple[Any, Any] | None:
+def observer(frame: Any) -> tuple[Any, Any] | None:
     """Return the position and velocity of a built-in frame's origin, unless zero."""
-    if isinstance(frame, ITRS) and not frame.is_frame_attr_default("location"):
-        offset = np.stack(frame.location.geocentric, axis=-1)
+    if "location" in frame.frame_attributes and not frame.is_frame_attr_default(
+        "location"
+    ):
+        offset = site_vector(frame.location)
         motion = np.zeros(3) * u.m / u.s
     elif isinstance(frame, GCRS) and not all(
         map(frame.is_frame_attr_default, ("obsgeoloc", "obsgeovel"))
@@ -142,26 +132,24 @@ def _observer(frame: Any) -> tuple[Any, Any] | None:
 
 
 def _to_geocentre(state: State, frame: Any, end: End) -> State:
-    if (observer := _observer(frame)) is None:
+    if (origin := observer(frame)) is None:
         return state
     if state.is_direction:
-        return _aberrated(state, observer, end, toward_observer=False)
-    return state.shifted(*observer)
+        return _aberrated(state, origin, end, toward_observer=False)
+    return state.shifted(*origin)
 
 
 def _from_geocentre(state: State, frame: Any, end: End) -> State:
-    if (observer := _observer(frame)) is None:
+    if (origin := observer(frame)) is None:
         return state
     if state.is_direction:
-        return _aberrated(state, observer, end, toward_observer=True)
-    return state.shifted(-observer[0], -observer[1])
+        return _aberrated(state, origin, end, toward_observer=True)
+    return state.shifted(-origin[0], -origin[1])
 
 
-def _aberrated(
-    state: State, observer: Any, end: End, *, toward_observer: bool
-) -> State:
+def _aberrated(state: State, origin: Any, end: End, *, toward_observer: bool) -> State:
     """Move a star between geocentre and observer by Astropy's own route, in GCRS."""
-    site = _rotate(State(*observer, None), end.name, "GCRS", end)
+    site = _rotate(State(origin[0], origin[1], None), end.name, "GCRS", end)
     if end.time is None:
         raise ArgumentError(
             "the aberration of a direction depends on obstime; give one"

@@ -90,10 +90,10 @@ class State:
             return data
         if isinstance(data, coord.CartesianRepresentation):
             return data.with_differentials(rate)
-        return data.with_differentials(self._like(old, rate, data))
+        return data.with_differentials({"s": self._like(old, rate, data)})
 
     def _like(self, old: Any, rate: Any, base: Any) -> Any:
-        """Return a Cartesian rate in the class and the units of the one that came in."""
+        """Return a Cartesian rate in the class and units of the one that came in."""
         if isinstance(old, coord.CartesianDifferential):
             return rate
         if rate is None:

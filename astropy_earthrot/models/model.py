@@ -9,6 +9,7 @@ from ..numerics.matrices import Matrix
 from ..numerics.segments import Segments
 from . import nutation, precession, sidereal
 from .constants import CENTURY_DAYS
+from .precession import Polynomial, Precession
 from .tables import series
 
 
@@ -31,12 +32,12 @@ class Model:
     """Everything in which one model differs from another."""
 
     name: str
-    precession: precession.Precession
+    precession: Precession
     nutation: Callable[[Number], Sequence[Number]]
     #: X, Y and s + XY/2 at centuries of TT; None if the CIO is placed by ERA - GST.
     cip_series: Callable[[Number], Sequence[Number]] | None
     #: GMST - ERA against TT; None for the formula of 1982.
-    gmst: precession.Polynomial | None
+    gmst: Polynomial | None
     tio_locator_rate: float = sidereal.TIO_LOCATOR_RATE
     #: Whether its pole offsets are the total dpsi and deps, which absorb the bias.
     total_offsets: bool = False

@@ -78,8 +78,8 @@ class FrameRotation:
     def __repr__(self) -> str:
         model, path, _ = self._request.choices
         return (
-            f"<FrameRotation {self._source} to {self._target}: {model.name}, {path} path,"
-            f" shape {self._request.epochs.shape}>"
+            f"<FrameRotation {self._source} to {self._target}: {model.name},"
+            f" {path} path, shape {self._request.epochs.shape}>"
         )
 
     def _matrix_of(self, orientation: Orientation) -> Matrix:

@@ -68,7 +68,7 @@ def _per_second(given: dict[str, Values]) -> list[float]:
             per = "per time" + " squared" * (power - 1)
             raise UnitError(
                 f"{first} has {_describe(base)} and {name} has {_describe(unit)};"
-                f" accepted: plain arrays throughout, or {name} in a unit of {first} {per}"
+                f" accepted: no units at all, or {name} in a unit of {first} {per}"
             )
     return scales
 

@@ -45,8 +45,8 @@ def frame_name(frame: Any) -> str:
     """Return the one of `FRAMES` that a name or a class stands for."""
     if not isinstance(frame, str | type) and hasattr(frame, "frame_attributes"):
         raise ArgumentError(
-            f"the frame is an instance of {type(frame).__name__}, whose attributes would"
-            " be ignored; accepted: a frame's name or its class"
+            f"the frame is an instance of {type(frame).__name__}, whose attributes"
+            " would be ignored; accepted: a frame's name or its class"
         )
     return choose("frame", frame.__name__ if isinstance(frame, type) else frame, NAMES)
 

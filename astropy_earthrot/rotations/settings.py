@@ -8,10 +8,8 @@ from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
 from ..eop.core import EOP, as_eop
-from ..errors import choose
+from ..keywords import model_name, path_name
 from ..models.model import IAU2006A, MODELS, Model
-
-PATHS = {"cio": "cio", "ceo": "cio", "equinox": "equinox"}
 
 #: For each keyword, when it was set and its value. The latest setting wins.
 Layer: TypeAlias = Mapping[str, tuple[int, Any]]
@@ -46,10 +44,10 @@ def layer(model: Any, path: Any, eop: Any) -> Layer:
             k: v for k, v in process.items() if k not in merged or v[0] > merged[k][0]
         }
     if model is not None:
-        known = model if isinstance(model, Model) else choose("model", model, MODELS)
+        known = model if isinstance(model, Model) else MODELS[model_name(model)]
         merged["model"] = next(_clock), known
     if path is not None:
-        merged["path"] = next(_clock), choose("path", path, PATHS)
+        merged["path"] = next(_clock), path_name(path)
     if eop is not None:
         merged["eop"] = next(_clock), as_eop(eop)
     return merged

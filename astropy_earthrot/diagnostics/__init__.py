@@ -1,0 +1,1 @@
+"""Why two tools give different answers."""

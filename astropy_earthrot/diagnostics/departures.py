@@ -1,0 +1,171 @@
+"""The ways in which a transformation can depart from ours, and their effect."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from astropy import units as u
+from astropy.time import Time
+
+from ..eop.convert import to_tt
+from ..epochs import J2000_JD
+from ..inputs import in_unit, split_mask, vectors
+from ..leap_seconds import TT_MINUS_TAI_S, leap_seconds
+from ..models.constants import DAY_S
+from ..models.model import MODELS, Model
+from ..rotations.frame_rotation import FrameRotation
+from ..rotations.orientation import Orientation, Request
+from ..rotations.settings import Choices, resolve
+
+_CELESTIAL = "GCRS", "EME2000", "MOD", "TOD", "TEME", "CIRF"
+_TAI_MINUS_S = {"TT": -TT_MINUS_TAI_S, "TAI": 0.0, "GPS time": 19.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Departure:
+    """One omission or mistake. Two that share a topic exclude each other."""
+
+    words: str
+    topic: str
+    options: dict[str, Any] = field(default_factory=dict)
+    model: Model | None = None
+    path: str | None = None
+    #: Frames that are used in place of others.
+    frames: dict[str, str] = field(default_factory=dict)
+    #: Takes TAI - UTC and returns the error of the time, both in seconds.
+    delay: Callable[[Any], Any] | None = None
+    #: Overwrites angles before they are used.
+    alter: Callable[[Orientation], None] | None = None
+
+
+#: The corrections that `EOP.replace` can leave out, by their names in a budget.
+OMISSIONS = {
+    "UT1 - UTC": Departure("UT1 - UTC left out", "ut1", {"ut1": False}),
+    "polar motion": Departure("polar motion left out", "pole", {"polar_motion": False}),
+    "pole offsets": Departure(
+        "pole offsets left out", "offsets", {"pole_offsets": False}
+    ),
+    "ocean tides": Departure("ocean tides left out", "ocean", {"ocean_tides": None}),
+    "libration": Departure("libration left out", "libration", {"libration": False}),
+    "interpolation": Departure(
+        "linear interpolation of the EOP", "interpolation", {"interpolation": "linear"}
+    ),
+}
+
+
+def other_models(choices: Choices) -> list[Departure]:
+    """Return a departure for each model but the one in use."""
+    return [
+        Departure(f"model {model.name}", "model", model=model)
+        for model in MODELS.values()
+        if model is not choices.model
+    ]
+
+
+def mistaken_frame(meant: str, used: str) -> Departure:
+    """Return the use of one frame for another."""
+    bias = " (frame bias left out)" * ({meant, used} == {"GCRS", "EME2000"})
+    return Departure(f"{used} taken for {meant}{bias}", meant, frames={meant: used})
+
+
+def every_departure(source: str, target: str, choices: Choices) -> list[Departure]:
+    """Return the omissions and the classic mistakes."""
+    found = [*OMISSIONS.values(), *other_models(choices)]
+    for meant in dict.fromkeys((source, target)):
+        if meant in _CELESTIAL:
+            found += [
+                mistaken_frame(meant, used) for used in _CELESTIAL if used != meant
+            ]
+    for scale, behind in _TAI_MINUS_S.items():
+        found += [
+            Departure(f"UTC taken for {scale}", "time", delay=_delay(behind, -1)),
+            Departure(f"{scale} taken for UTC", "time", delay=_delay(behind, 1)),
+        ]
+    return [
+        *found,
+        Departure("precession-nutation evaluated at UTC", "time", alter=_utc_for_tt),
+        Departure("GMST used for GAST", "gast", path="equinox", alter=_gmst_for_gast),
+        Departure(
+            "polar motion with the wrong sign", "pole", alter=_negate("xp", "yp")
+        ),
+        Departure(
+            "the x of polar motion with the wrong sign", "pole", alter=_negate("xp")
+        ),
+        Departure(
+            "the y of polar motion with the wrong sign", "pole", alter=_negate("yp")
+        ),
+    ]
+
+
+def _delay(behind_tai: float, sign: int) -> Callable[[Any], Any]:
+    return lambda tai_utc: sign * (tai_utc - behind_tai)
+
+
+def _utc_for_tt(o: Orientation) -> None:
+    o.tt_days = o.tai_days - o.query.leaps.at_tai(o.tai_days) / DAY_S
+
+
+def _gmst_for_gast(o: Orientation) -> None:
+    o.equation_of_equinoxes = 0.0
+
+
+def _negate(*names: str) -> Callable[[Orientation], None]:
+    def alter(o: Orientation) -> None:
+        for name in names:
+            setattr(o, name, -getattr(o, name))
+
+    return alter
+
+
+class Trials:
+    """One transformation, to be done again with any departures."""
+
+    def __init__(
+        self, source: str, target: str, time: Time, position: Any, choices: Choices
+    ) -> None:
+        self._ends, self._position = (source, target), position
+        # This one warns of dates beyond the table, so that the others need not.
+        self.ours = FrameRotation(source, target, Request(time, choices))
+        self.exact = self.ours.apply(position)
+        self._choices = choices._replace(eop=choices.eop.replace(outside="ignore"))
+        self._time, self._tt = time, to_tt(time, self._choices.eop)
+        days = split_mask((self._tt.jd1 - J2000_JD) + self._tt.jd2)[0]
+        self._tai_utc = leap_seconds().at_tai(days - TT_MINUS_TAI_S / DAY_S)
+
+    def with_(self, departures: Iterable[Departure]) -> Any:
+        """Return the result that a tool with these departures gets."""
+        (model, path, eop), time = self._choices, self._time
+        source, target = self._ends
+        alterations = []
+        for departure in departures:
+            eop = eop.replace(**departure.options) if departure.options else eop
+            model, path = departure.model or model, departure.path or path
+            source = departure.frames.get(self._ends[0], source)
+            target = departure.frames.get(self._ends[1], target)
+            if departure.delay is not None:
+                late = departure.delay(self._tai_utc) / DAY_S
+                time = Time(self._tt.jd1, self._tt.jd2 + late, format="jd", scale="tt")
+            if departure.alter is not None:
+                alterations.append(departure.alter)
+        request = Request(time, resolve(model, path, eop))
+        return _Altered(source, target, request, alterations).apply(self._position)
+
+
+class _Altered(FrameRotation):
+    def __init__(self, source: str, target: str, request: Request, alter: Any) -> None:
+        super().__init__(source, target, request)
+        # The time first, since the other angles depend on it.
+        self._alterations = sorted(alter, key=lambda f: f is not _utc_for_tt)
+
+    def _matrix_of(self, orientation: Orientation) -> Any:
+        for alter in self._alterations:
+            alter(orientation)
+        return super()._matrix_of(orientation)
+
+
+def positions(name: str, value: Any) -> tuple[Any, Any, Any]:
+    """Return positions in metres if they have a unit, that unit or 1, and the mask."""
+    array, unit, mask = vectors(name, value)
+    if unit is None:
+        return array, 1.0, mask
+    return in_unit(name, array << unit, u.m), u.m, mask

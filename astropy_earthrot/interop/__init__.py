@@ -1,0 +1,1 @@
+"""Working with Astropy: `enable`, and the storing of coordinates."""

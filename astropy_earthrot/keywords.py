@@ -1,0 +1,16 @@
+"""The names that ``model`` and ``path`` accept."""
+
+from .errors import choose
+
+_MODELS = {name: name for name in ("IAU2006A", "IAU2000A", "IAU2000B", "IAU1980")}
+_PATHS = {"cio": "cio", "ceo": "cio", "equinox": "equinox"}
+
+
+def model_name(given: object) -> str:
+    """Return the model's name as the package spells it."""
+    return choose("model", given, _MODELS)
+
+
+def path_name(given: object) -> str:
+    """Return the path's name as the package spells it."""
+    return choose("path", given, _PATHS)
