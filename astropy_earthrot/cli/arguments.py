@@ -8,9 +8,9 @@ from importlib.metadata import version
 from typing import Any, NoReturn
 
 from ..errors import choose
+from ..keywords import model_name, path_name
 from ..models.model import MODELS
 from ..rotations.routes import FRAMES, frame_name
-from ..rotations.settings import PATHS
 from .problems import UsageError
 from .times import FORMATS, SCALES
 from .units import parse_unit_flag
@@ -255,7 +255,7 @@ def _add_settings(parser: Any) -> None:
     parser.add_argument(
         "--path",
         metavar="P",
-        type=_checked(lambda text: choose("path", text, PATHS)),
+        type=_checked(path_name),
         help="cio or equinox (default: cio; equinox for IAU1980)",
     )
     _add_eop_file(parser)
@@ -265,7 +265,7 @@ def _add_model(parser: Any, default: str) -> None:
     parser.add_argument(
         "--model",
         metavar="M",
-        type=_one_of("model", list(MODELS)),
+        type=_checked(model_name),
         help=f"{', '.join(MODELS)} (default: {default})",
     )
 
