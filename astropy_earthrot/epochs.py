@@ -1,13 +1,12 @@
 """A `Time` taken apart into plain arrays, and the loop that works through it."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from .errors import ArgumentError
-from .inputs import as_time, expand, split_mask, with_mask
+from .inputs import as_time, expand, julian_dates, split_mask, with_mask
 
 J2000_JD = 2451545.0
 
@@ -34,20 +33,22 @@ class Epochs:
                 "the time scale 'local' has no relation to the Earth; accepted:"
                 " 'utc', 'tai', 'tt', 'ut1', 'tdb', 'tcb' and 'tcg'"
             )
-        jd1, self.mask = split_mask(time.jd1)
+        jd1, jd2 = julian_dates(time)
+        self.mask = split_mask(jd1)[1]
         if self.shape:
-            distinct = _distinct(jd1, split_mask(time.jd2)[0], self.mask)
+            distinct = _distinct(split_mask(jd1)[0], split_mask(jd2)[0], self.mask)
             if distinct != (slice(None),) * len(self.shape):
                 time = time[distinct]
+                jd1, jd2 = julian_dates(time)
         if self.scale in ("tdb", "tcb", "tcg"):
-            time, self.scale = time.tt, "tt"
+            (jd1, jd2), self.scale = julian_dates(time.tt), "tt"
         #: The shape of the distinct instants, which broadcasts to `shape`.
-        self.core_shape: tuple[int, ...] = time.shape
-        self.size = math.prod(self.core_shape)
-        self._jd1, self._jd2 = time.jd1, time.jd2
+        self.core_shape: tuple[int, ...] = jd1.shape
+        self.size: int = jd1.size
         self._all_masked = self.mask is not None and bool(self.mask.all())
         if self.mask is not None:
-            self._jd1, self._jd2 = _filled(self._jd1), _filled(self._jd2)
+            jd1, jd2 = _filled(jd1), _filled(jd2)
+        self._jd1, self._jd2 = jd1, jd2
 
     def map(self, kernel: Kernel, *widths: int) -> list[Any]:
         """Return an array `core_shape + (width,)` for each of the kernel's results."""
@@ -65,14 +66,18 @@ class Epochs:
 
     def finish(self, array: Any, trailing: int = 0) -> Any:
         """Give a result of `map` the shape and the mask of the `Time`."""
+        if self.mask is None and self.shape == self.core_shape:
+            return array
         shape = self.shape + array.shape[array.ndim - trailing :]
         return with_mask(expand(array, shape), self.mask, trailing)
 
     def _map_one(self, kernel: Kernel, widths: Sequence[int]) -> list[Any]:
         """Work in Python's floats, which for one epoch are faster than arrays."""
-        jd1, jd2 = np.asarray(self._jd1).item(), np.asarray(self._jd2).item()
+        jd1, jd2 = self._jd1.item(), self._jd2.item()
         whole = round(jd1)
         flat = np.array(kernel(whole - J2000_JD, (jd1 - whole) + jd2, 0), dtype=float)
+        if len(widths) == 1 and not self.core_shape:
+            return [flat]
         results, start = [], 0
         for width in widths:
             results.append(flat[start : start + width].reshape(*self.core_shape, width))

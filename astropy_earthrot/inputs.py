@@ -39,6 +39,15 @@ def as_time(time: Any) -> Time:
         ) from error
 
 
+def julian_dates(time: Time) -> tuple[Any, Any]:
+    """Return ``jd1`` and ``jd2`` as arrays, masked if the time is."""
+    if not time.shape and not time.masked:
+        # The public properties take 8 us each, a fifth of the cost of one matrix. This
+        # is Astropy's private storage: tests/interop/test_astropy_contract.py holds it.
+        return np.asarray(time._time.jd1), np.asarray(time._time.jd2)
+    return np.asanyarray(time.jd1), np.asanyarray(time.jd2)
+
+
 def split_mask(value: Any) -> tuple[Any, Any]:
     """Return the data and the mask, or None, of any kind of array."""
     if isinstance(value, Masked):

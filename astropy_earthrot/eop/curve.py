@@ -61,6 +61,8 @@ class Curve(Interpolant):
 
     def __call__(self, tai_days: Number) -> list[Number]:
         """Return each column at any date."""
+        if isinstance(tai_days, float) and self.first <= tai_days <= self.last:
+            return self.inside(tai_days)
         return dual.cases(tai_days, self.limits, self._cases)
 
     def sigma(self, tai_days: Any, of_rows: Any) -> list[Any]:

@@ -14,7 +14,7 @@ from astropy.time import Time
 
 from ..eop.convert import to_tt
 from ..errors import ArgumentError, warnings_once
-from ..inputs import site_vector
+from ..inputs import julian_dates, site_vector
 from ..rotations import routes
 from ..rotations.frame_rotation import FrameRotation
 from ..rotations.orientation import Request
@@ -25,8 +25,12 @@ from .state import State
 _KEYWORDS = "earthrot_model", "earthrot_path", "earthrot_eop"
 # Frames whose axes no model defines: their attributes only say how to get there.
 _MODEL_FREE = "GCRS", "ITRF", "TEME"
+_AS_ANGLES = {
+    "representation_type": "spherical",
+    "differential_type": "sphericalcoslat",
+}
 _TIMELESS = "GCRS", "EME2000"
-_ANY_TIME = Time(2451545.0, format="jd", scale="tt")
+_ASTROPYS_DEFAULT = GCRS.frame_attributes["obstime"].default
 
 
 class End(NamedTuple):
@@ -57,12 +61,15 @@ def transform(coordinate: Any, frame: Any) -> Any:
         state = _to_geocentre(State.of(coordinate.data), coordinate, source)
         state = _from_geocentre(_carry(state, source, target), frame, target)
 
+    data = state.representation()
     if not isinstance(frame, EarthRotFrame):
         wanted = {}
+    elif isinstance(data, UnitSphericalRepresentation):
+        wanted |= _AS_ANGLES
     attributes = {
         k: v for k, v in (wanted | {"obstime": target_time}).items() if v is not None
     }
-    return frame.realize_frame(state.representation(), **attributes)
+    return frame.realize_frame(data, **attributes)
 
 
 def _carry(state: State, source: End, target: End) -> State:
@@ -82,7 +89,7 @@ def _rotate(state: State, source: str, target: str, end: End) -> State:
         return state
     time = end.time
     if source in _TIMELESS and target in _TIMELESS:
-        time = _ANY_TIME
+        time = _ASTROPYS_DEFAULT  # Any will do.
     elif time is None:
         raise ArgumentError(
             f"the transformation from {source} to {target} depends on the date, but no"
@@ -93,11 +100,9 @@ def _rotate(state: State, source: str, target: str, end: End) -> State:
 
 def _obstime(frame: Any) -> Time | None:
     """Return the date that the user gave. Astropy's default of J2000 is not one."""
-    if frame.is_frame_attr_default("obstime"):
-        return None
-    # On the way here Astropy may have passed its default on, as if it were given.
+    # Astropy hands that one object from frame to frame as if it had been given.
     time = frame.obstime
-    return None if time is frame.frame_attributes["obstime"].default else time
+    return None if time is _ASTROPYS_DEFAULT else time
 
 
 def same_instants(first: Time | None, second: Time | None) -> bool:
@@ -109,9 +114,8 @@ def same_instants(first: Time | None, second: Time | None) -> bool:
     if first.scale != second.scale:
         first, second = to_tt(first), to_tt(second)
     # A change of scale rounds by a few 1e-16 days.
-    return bool(
-        np.all(abs((first.jd1 - second.jd1) + (first.jd2 - second.jd2)) < 1e-15)
-    )
+    (a1, a2), (b1, b2) = julian_dates(first), julian_dates(second)
+    return bool(np.all(abs((a1 - b1) + (a2 - b2)) < 1e-15))
 
 
 def observer(frame: Any) -> tuple[Any, Any] | None:

@@ -1,6 +1,6 @@
 """What `enable` needs from Astropy for which there is no public hook.
 
-This is the only module that replaces Astropy's methods or reads a private attribute.
+It replaces five of Astropy's methods and properties, and reads one private attribute.
 ``tests/interop/test_astropy_contract.py`` fails if Astropy changes any of them.
 """
 

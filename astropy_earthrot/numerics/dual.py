@@ -120,7 +120,8 @@ def _put(x: Number, mask: Any, part: Number) -> Number:
 
 def bounds(x: Number) -> tuple[float, float]:
     """Return the least and the greatest value of `x`."""
-    x = value(x)
+    while type(x) is Dual:
+        x = x.value
     return (x, x) if isinstance(x, float) else (x.min(), x.max())
 
 
@@ -170,8 +171,9 @@ def atan2(y: Number, x: Number) -> Number:
 
 def remainder(x: Number) -> Number:
     """Return `x` less the nearest integer."""
-    plain = value(x)
-    return x - (float(round(plain)) if isinstance(plain, float) else np.rint(plain))
+    if isinstance(x, float):
+        return math.remainder(x, 1.0)
+    return Dual(remainder(x.value), x.rate) if type(x) is Dual else x - np.rint(x)
 
 
 def cases(

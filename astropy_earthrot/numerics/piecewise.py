@@ -1,5 +1,6 @@
 """Interpolation of tabulated values by piecewise cubics."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ class Piecewise:
         self.knots = knots
         #: For each series, the powers of the time since each knot: (series, 4, knots).
         self.coefficients = coefficients
+        # The last interval used alone: an integrator asks for it again and again.
+        self._recent: tuple[float, float, Any] = 0.0, 0.0, None
 
     @classmethod
     def lagrange(cls, knots: Any, values: Any, straight: Any) -> "Piecewise":
@@ -59,26 +62,31 @@ class Piecewise:
 
     def __call__(self, x: Number) -> list[Number]:
         """Return each series at `x`, which must not lie before the first knot."""
-        plain = dual.value(x)
-        if isinstance(plain, float):
-            index = int(self.knots.searchsorted(plain, side="right")) - 1
-            return self._within(index, x)
-        first, last = self.knots.searchsorted(dual.bounds(plain), side="right") - 1
-        if first == last:
-            return self._within(first, x)
+        least, greatest = dual.bounds(x)
+        start, end, cubics = self._recent
+        if not start <= least <= greatest < end:
+            first = self.knots.searchsorted(least, side="right") - 1
+            start, end = [*self.knots[first : first + 2].tolist(), math.inf][:2]
+            if greatest >= end:
+                return self._across(
+                    x, first, self.knots.searchsorted(greatest, "right") - 1
+                )
+            cubics = self.coefficients[:, :, first].tolist()
+            self._recent = start, end, cubics
+        since = x - start
+        return [
+            ((c3 * since + c2) * since + c1) * since + c0 for c0, c1, c2, c3 in cubics
+        ]
+
+    def _across(self, x: Number, first: int, last: int) -> list[Number]:
         window = slice(first, last + 1)
-        which = self.knots[first + 1 : last + 1].searchsorted(plain, side="right")
+        which = self.knots[first + 1 : last + 1].searchsorted(
+            dual.value(x), side="right"
+        )
         since = x - self.knots[window].take(which, mode="clip")
         return [
             dual.polynomial(series[:, window].take(which, axis=1, mode="clip"), since)
             for series in self.coefficients
-        ]
-
-    def _within(self, index: int, x: Number) -> list[Number]:
-        since = x - self.knots.item(index)
-        return [
-            ((c3 * since + c2) * since + c1) * since + c0
-            for c0, c1, c2, c3 in self.coefficients[:, :, index].tolist()
         ]
 
 

@@ -64,6 +64,8 @@ class Segments:
 
     def __call__(self, days: Number) -> Sequence[Number]:
         """Return the function's values at a float or a one-dimensional array."""
+        if isinstance(days, float):
+            return self._at_one(days, 0)
         plain, order = dual.value(days), dual.order_of(days)
         if isinstance(plain, float):
             rows = self._at_one(plain, order)

@@ -43,7 +43,9 @@ _BRANCH = {
 
 def frame_name(frame: Any) -> str:
     """Return the one of `FRAMES` that a name or a class stands for."""
-    if not isinstance(frame, str | type) and hasattr(frame, "frame_attributes"):
+    if type(frame) is str and frame in NAMES:
+        return NAMES[frame]
+    if not isinstance(frame, type) and hasattr(frame, "frame_attributes"):
         raise ArgumentError(
             f"the frame is an instance of {type(frame).__name__}, whose attributes"
             " would be ignored; accepted: a frame's name or its class"

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import count
-from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
 from ..eop.core import EOP, as_eop
@@ -15,7 +14,7 @@ from ..models.model import IAU2006A, MODELS, Model
 Layer: TypeAlias = Mapping[str, tuple[int, Any]]
 
 _clock = count()
-_context: ContextVar[Layer] = ContextVar("earthrot", default=MappingProxyType({}))
+_context: ContextVar[Layer | None] = ContextVar("earthrot", default=None)
 #: What `enable` set for the whole process; the last is in force.
 process_layers: list[Layer] = []
 
@@ -30,15 +29,15 @@ class Choices(NamedTuple):
 
 def resolve(model: Any = None, path: Any = None, eop: Any = None) -> Choices:
     """Check the keywords of a call, and fill in those that are None."""
-    chosen = {name: value for name, (_, value) in layer(model, path, eop).items()}
-    model = chosen.get("model", IAU2006A)
-    eop = chosen.get("eop") or EOP.bundled()
-    return Choices(model, chosen.get("path", model.default_path), eop)
+    chosen = layer(model, path, eop)
+    model = chosen["model"][1] if "model" in chosen else IAU2006A
+    path = chosen["path"][1] if "path" in chosen else model.default_path
+    return Choices(model, path, chosen["eop"][1] if "eop" in chosen else EOP.bundled())
 
 
 def layer(model: Any, path: Any, eop: Any) -> Layer:
     """Return the settings now in force, overridden by the arguments."""
-    merged = dict(_context.get())
+    merged = dict(_context.get() or ())
     for process in process_layers[-1:]:
         merged |= {
             k: v for k, v in process.items() if k not in merged or v[0] > merged[k][0]

@@ -267,3 +267,9 @@ def test_a_direction_takes_astropys_route_with_diurnal_aberration(observed):
         )
         < 1
     )
+
+
+def test_a_direction_comes_out_as_angles():
+    star = SkyCoord(10 * u.deg, 20 * u.deg, frame="gcrs", obstime=TIME)
+    assert star.eme2000.ra.deg == pytest.approx(10, abs=1e-4)  # The frame bias.
+    assert star.pef.lat.deg == pytest.approx(star.tod.dec.deg, abs=1e-12)

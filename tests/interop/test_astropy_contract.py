@@ -1,4 +1,4 @@
-"""What ``interop/patches.py`` assumes of Astropy. A failure here names what changed."""
+"""What the package assumes of Astropy beyond its public interface."""
 
 import inspect
 
@@ -42,3 +42,10 @@ def test_astropy_has_no_model_of_sidereal_time_that_we_lack():
         "mean": {"IAU2006", "IAU2000", "IAU1982"},
         "apparent": {"IAU2006A", "IAU2000A", "IAU2000B", "IAU1994"},
     }
+
+
+@pytest.mark.parametrize(
+    "time", [Time("2020-01-01T01:02:03"), Time([1.25], format="mjd")[0]]
+)
+def test_a_scalar_time_keeps_its_two_parts_where_we_read_them(time):
+    assert (time._time.jd1, time._time.jd2) == (time.jd1, time.jd2)

@@ -1,0 +1,74 @@
+"""Timing, and the epochs that every contender gets."""
+
+import os
+import time
+
+# One thread for everyone. This must come before NumPy is imported.
+for variable in "OMP", "OPENBLAS", "MKL", "RAYON":
+    os.environ[f"{variable}_NUM_THREADS"] = "1"
+
+import numpy as np  # noqa: E402
+from astropy.time import Time  # noqa: E402
+from astropy.utils import iers  # noqa: E402
+
+import astropy_earthrot as er  # noqa: E402
+from astropy_earthrot.numerics.segments import clear_caches  # noqa: E402
+
+iers.conf.auto_download = False
+iers.conf.auto_max_age = None
+
+#: UTC MJD.
+SPANS = {
+    "one night": (59000.0, 59000.5),
+    "one year": (58800.0, 59165.0),
+    "30 years": (49000.0, 59957.5),
+    "400 years": (-21504.0, 124593.0),
+}
+
+
+def dates(size, span, *, shuffled=False):
+    """Return seeded random MJDs."""
+    mjd = np.random.default_rng(2000).uniform(*SPANS[span], size)
+    return mjd if shuffled else np.sort(mjd)
+
+
+def sample(mjd, size):
+    """Return about `size` of the dates, from the whole span."""
+    return mjd[:: max(1, len(mjd) // size)]
+
+
+def utc(mjd):
+    return Time(mjd, format="mjd", scale="utc")
+
+
+def bundled():
+    """Return the default EOP, with tides, but silent about dates beyond the table."""
+    return er.EOP.bundled().replace(outside="ignore")
+
+
+def best(prepare, repeat=3):
+    """Return the least seconds of some runs. `prepare()` makes each, off the clock."""
+    seconds = []
+    for _ in range(repeat):
+        run = prepare()
+        start = time.perf_counter()
+        run()
+        seconds.append(time.perf_counter() - start)
+    return min(seconds)
+
+
+def cold(work, mjd, repeat=3):
+    """Return the seconds per epoch of `work(time)`, from a fresh Time and no cache."""
+
+    def prepare():
+        fresh = utc(mjd)
+        clear_caches()
+        return lambda: work(fresh)
+
+    return best(prepare, repeat) / np.size(mjd)
+
+
+def warm(work, calls):
+    """Return the seconds per call of `work()`, after a first call."""
+    work()
+    return best(lambda: lambda: [work() for _ in range(calls)], 5) / calls

@@ -1,0 +1,135 @@
+"""GCRS to ITRS matrices by each library, offline, on the installed IERS files.
+
+Each function takes UTC MJDs, prepares the library's own time objects, and returns
+the call to be timed.
+"""
+
+import shutil
+import tempfile
+from functools import cache
+
+import erfa
+import numpy as np
+from astropy import units as u
+from astropy.coordinates import GCRS, ITRS, CartesianRepresentation
+from astropy_iers_data import IERS_A_FILE, IERS_B_FILE
+from harness import bundled, clear_caches, utc
+
+import astropy_earthrot as er
+
+
+def _erfa_inputs(mjd):
+    time, values = utc(mjd), bundled().at(utc(mjd))
+    dates = (
+        time.tt.jd1,
+        time.tt.jd2,
+        *erfa.utcut1(time.jd1, time.jd2, values.ut1_utc.value),
+    )
+    angles = (
+        getattr(values, name).to_value(u.rad) for name in ("xp", "yp", "dx", "dy")
+    )
+    return dates, *angles
+
+
+def reference(mjd):
+    """Return the whole IERS model, from ERFA's routines and the EOP with tides."""
+    dates, xp, yp, dx, dy = _erfa_inputs(mjd)
+    x, y = np.add(erfa.xy06(*dates[:2]), [dx, dy])
+    return erfa.c2txy(*dates, x, y, xp, yp)
+
+
+def ours(mjd, **keywords):
+    time, eop = utc(mjd), bundled()
+    clear_caches()
+    return lambda: er.rotation("GCRS", "ITRS", time, eop=eop, **keywords).matrix
+
+
+def erfa_c2t06a(mjd):
+    """ERFA is handed TT, UT1 and the pole for nothing."""
+    dates, xp, yp, _, _ = _erfa_inputs(mjd)
+    return lambda: erfa.c2t06a(*dates, xp, yp)
+
+
+def astropy(mjd, vectors=None):
+    """Astropy has no public matrix: it is timed on one vector an epoch."""
+    time = utc(mjd)
+    xyz = (
+        np.ones((3, mjd.size))
+        if vectors is None
+        else np.outer(vectors, np.ones(mjd.size))
+    )
+    point = GCRS(CartesianRepresentation(xyz * u.km), obstime=time)
+    return lambda: point.transform_to(ITRS(obstime=time)).cartesian.xyz.value.T
+
+
+def astropy_matrices(mjd):
+    return np.stack([astropy(mjd, axis)() for axis in np.eye(3)], axis=-1)
+
+
+@cache
+def _skyfield_timescale():
+    from skyfield.api import load
+    from skyfield.data import iers
+
+    timescale = load.timescale(builtin=True)
+    with open(IERS_A_FILE, "rb") as file:
+        iers.install_polar_motion_table(
+            timescale, iers.parse_x_y_dut1_from_finals_all(file)
+        )
+    return timescale
+
+
+def skyfield(mjd):
+    from skyfield.framelib import itrs
+
+    tt = utc(mjd).tt
+    time = _skyfield_timescale().tt_jd(tt.jd1, tt.jd2)
+    return lambda: np.moveaxis(itrs.rotation_at(time), -1, 0)
+
+
+@cache
+def _satkit():
+    import satkit
+
+    folder = tempfile.TemporaryDirectory()
+    shutil.copy(IERS_A_FILE, folder.name)
+    satkit.utils.set_offline(True)
+    satkit.utils.set_datadir(folder.name)
+    return satkit, folder
+
+
+def satkit(mjd):
+    """satkit is timed to its quaternions."""
+    library = _satkit()[0]
+    times = [
+        library.time.from_mjd(day, library.timescale.TAI) for day in utc(mjd).tai.mjd
+    ]
+    return lambda: library.frametransform.qgcrf2itrf(times)
+
+
+def satkit_matrices(mjd):
+    return np.array([q.as_rotation_matrix() for q in satkit(mjd)()])
+
+
+def brahe(mjd):
+    import brahe
+
+    provider = brahe.FileEOPProvider.from_c04_file(IERS_B_FILE, True, "Hold")
+    brahe.set_global_eop_provider(provider)
+    times = [brahe.Epoch.from_mjd(day, brahe.TimeSystem.UTC) for day in mjd]
+    return lambda: brahe.rotation_gcrf_to_itrf(times)
+
+
+def floor(mjd):
+    """Write the matrices, with one sine and one cosine an epoch."""
+
+    def run():
+        matrices = np.zeros((mjd.size, 3, 3))
+        for start in range(0, mjd.size, 8192):
+            block, angle = matrices[start : start + 8192], mjd[start : start + 8192]
+            block[:, 0, 0] = block[:, 1, 1] = np.cos(angle)
+            block[:, 0, 1] = sin = np.sin(angle)
+            block[:, 1, 0], block[:, 2, 2] = -sin, 1.0
+        return matrices
+
+    return run
