@@ -25,7 +25,7 @@ _EXAMPLES = {
     "explain": [
         "2020-12-17 7000 0 0 --unit km",
         "2020-12-17 7000 0 0 --unit km --from GCRS --to ITRS \\\n"
-        "      --result 510.797 -6981.324 13.991",
+        "      --result 510.87011 -6981.31900 14.02734",
     ],
     "eop info": ["", "finals2000A.all"],
     "eop convert": ["finals2000A.all eop.ecsv", "mine.csv eop.fits --unit dx=mas"],

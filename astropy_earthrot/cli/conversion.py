@@ -70,6 +70,8 @@ def _typed(cells: list[str]) -> Any:
 
 def write_table(table: Table, sink: IO[bytes], form: str) -> None:
     """Write ECSV or FITS."""
+    if any(isinstance(column, Time) for column in table.itercols()):
+        table.meta.pop("TIMESYS", None)  # Each Time has its own scale.
     buffer: Any = io.BytesIO() if form == "fits" else io.StringIO()
     try:
         if form == "fits":

@@ -28,7 +28,11 @@ class CSVTable:
 
     def __init__(self, source: Input, job: Job) -> None:
         reader = Reader(source.name, source.text())
-        self._name, self.titles, self.names = source.name, reader.titles, reader.names
+        self._name, self.names = source.name, reader.names
+        # Without its title the output is plain CSV, but the only copy must not be lost.
+        self.titles = [
+            line for line in reader.titles if source.is_output or line.startswith("#")
+        ]
         blocks = iter(reader)
         first = []
         for block in blocks:
@@ -84,7 +88,7 @@ class CSVTable:
         ):
             return block
         self.names = [
-            f"{name} ({unit})" if unit.strip("-") else name
+            f"{name} ({unit})" if unit.strip("-") and f"({unit})" not in name else name
             for name, unit in zip(self.names, row, strict=True)
         ]
         comments = [(max(before - 1, 0), line) for before, line in block.comments]

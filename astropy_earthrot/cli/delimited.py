@@ -22,6 +22,8 @@ from .problems import CommandError
 BLOCK_CHARACTERS = 1 << 21
 _LONGEST_ROW = 1 << 20
 _LONGEST_PREAMBLE = 1000
+# These tell a title such as "Time and x y z in km" from a header.
+_PROSE = frozenset(["and", "in", "of"])
 
 # Between blanks, a unit belongs to the name before it and a clock to its date.
 _NAME = re.compile(r'"(?:[^"]|"")*"|[^\s(\[]+(?:\s*(?:\([^)]*\)|\[[^]]*\]))?|\S+')
@@ -63,7 +65,8 @@ class Reader:
                 yield block
 
     def _find_header(self) -> tuple[str, list[str]]:
-        first = None
+        """Pass over the lines that lack a time or a position, as a title may."""
+        first = nearest = None
         while self._line < _LONGEST_PREAMBLE and (
             line := self._stream.readline(_LONGEST_ROW)
         ):
@@ -72,16 +75,19 @@ class Reader:
             bare = line.lstrip("#% ")
             delimiter = text.find_delimiter(bare)
             names = _split_names(bare, delimiter)
-            if columns.is_header(names) and not _is_prose(names):
-                return delimiter, names
+            if columns.is_header(names) and not _PROSE.intersection(names):
+                try:
+                    columns.find_times(names)
+                    return delimiter, names
+                except ValueError as error:
+                    nearest = f", line {self._line}: {error}"
             if not _is_empty(line) and not re.fullmatch(r'"?sep=."?\s*', line):
                 self.titles.append(line.rstrip(",;\t "))
-                first = first or f"line {self._line} is {text.quoted(line)}"
-        if first is None:
-            raise CommandError(f"{self.name} is empty")
-        raise CommandError(
-            f"{self.name}: no header names the columns time, x, y and z; {first}"
-        )
+                first = first or (
+                    ": no header names the columns time, x, y and z;"
+                    f" line {self._line} is {text.quoted(line)}"
+                )
+        raise CommandError(self.name + (nearest or first or " is empty"))
 
     def _split_regular(self, chunk: str) -> Block | None:
         delimiter = self.delimiter
@@ -155,15 +161,6 @@ class Reader:
 
 def _is_empty(line: str) -> bool:
     return not line.strip(' \t,;|"\xa0\x1a\x0c')
-
-
-def _is_prose(names: list[str]) -> bool:
-    """Tell a title such as "Time and x, y, z of the satellite" from a header."""
-    try:
-        columns.find_components(names)
-    except ValueError:
-        return len(names) < 4
-    return len(names) < 4 or any(name.lower() in ("and", "of", "in") for name in names)
 
 
 def _split_names(line: str, delimiter: str) -> list[str]:

@@ -43,6 +43,8 @@ class Input:
     def __init__(self, name: str, stream: IO[bytes], encoding: str | None) -> None:
         self.name, self._encoding = name, encoding
         self.binary = io.BufferedReader(text.unpacked(stream), 1 << 16)  # type: ignore[type-var]
+        #: Whether the output is to replace this very file.
+        self.is_output = False
         self.head = self.binary.peek(_HEAD_BYTES)[:_HEAD_BYTES]
 
     def first_text(self) -> str:
@@ -66,7 +68,7 @@ def _noted_cp1252(error: Any) -> Any:
         "the input is not UTF-8 and was read as Windows-1252; if its text is in another"
         " code page, give --encoding"
     )
-    return codecs.lookup_error("earthrot-cp1252")(error)
+    return error.object[error.start : error.end].decode("cp1252"), error.end
 
 
 codecs.register_error("earthrot-cp1252-noted", _noted_cp1252)
@@ -86,8 +88,12 @@ def reading(path: str, encoding: str | None, progress: bool) -> Iterator[Input]:
             yield Input(name, stream, encoding)
         except text.GZIP_ERRORS as error:
             raise CommandError(f"{name}: the gzip data are damaged: {error}") from None
-        except UnicodeError as error:
-            raise CommandError(f"{name}: {error}; check --encoding") from None
+        except UnicodeDecodeError as error:
+            stray = error.object[error.start : error.end]
+            raise CommandError(
+                f"{name} is not text in the expected encoding, for it has the bytes"
+                f" {stray.hex(' ')}; give the right one with --encoding"
+            ) from None
 
 
 def _progress_bar(name: str, stream: IO[bytes]) -> Any:

@@ -1,6 +1,5 @@
 """The transformation of ECSV and FITS tables, which Astropy reads whole."""
 
-import io
 import re
 import warnings
 from collections.abc import Iterator
@@ -8,7 +7,6 @@ from contextlib import contextmanager
 from typing import IO, Any
 
 import numpy as np
-from astropy.io import fits
 from astropy.table import Column, MaskedColumn, Table
 from astropy.time import Time
 
@@ -16,6 +14,7 @@ from ..inputs import split_mask
 from ..text import quoted
 from . import columns
 from .conversion import as_text, write_csv, write_table
+from .fits_tables import FITSFile
 from .numbers import read_numbers
 from .problems import CommandError, RowError, at_place, at_rows
 from .states import Converter, Job, agreed_scale
@@ -29,7 +28,11 @@ def transform(
 ) -> None:
     """Read an ECSV or FITS table, transform it, and write it in any format."""
     if given == "fits":
-        hdus, index, table = _read_fits(source.name, source.binary.read())
+        data = source.binary.read()
+        with _reading(source.name, "FITS"):
+            file = FITSFile(data)
+            file.read_times(job.scale)
+        table = file.table
     else:
         table = _read_ecsv(source.name, source.text().read())
     with at_place(source.name):
@@ -37,9 +40,9 @@ def transform(
     with at_rows(f"{source.name}, row", range(1, len(table) + 1)):
         _transform_in_place(table, converter)
     if given == wanted == "fits":
-        names = [table.colnames[place] for place in converter.places]
-        hdus[index] = _with_columns(hdus[index], table[names])
-        _write_hdus(hdus, sink)
+        with _reading(source.name, "FITS"):
+            data = file.replaced([table.colnames[place] for place in converter.places])
+        sink.write(data)
     elif wanted in ("csv", "tsv"):
         with at_place(source.name):
             write_csv(table, converter, sink, wanted)
@@ -60,7 +63,7 @@ def _reading(name: str, form: str) -> Iterator[None]:
         raise
     except Exception as error:
         cause = " ".join(str(error).split()) or type(error).__name__
-        raise CommandError(f"{name} is not valid {form}: {cause:.300}") from None
+        raise CommandError(f"{name}, read as {form}: {cause:.300}") from None
 
 
 def _read_ecsv(name: str, content: str) -> Table:
@@ -76,26 +79,6 @@ def _read_ecsv(name: str, content: str) -> Table:
                     if not line.startswith("#") and cell.search(line):
                         raise CommandError(f"{name}, line {number}: {error}") from None
             raise
-
-
-def _read_fits(name: str, data: bytes) -> tuple[Any, int, Table]:
-    """Return the whole file, and the first of its tables that has x, y and z."""
-    with _reading(name, "FITS"):
-        hdus = fits.open(io.BytesIO(data), lazy_load_hdus=False)
-        for index, hdu in enumerate(hdus):
-            is_table = isinstance(hdu, fits.BinTableHDU | fits.TableHDU)
-            if is_table and columns.is_header(hdu.columns.names):
-                # From a second copy, since reading times takes cards out of the header.
-                table = Table.read(
-                    io.BytesIO(data),
-                    format="fits",
-                    hdu=index,
-                    astropy_native=True,
-                    character_as_bytes=False,
-                    mask_invalid=False,
-                )
-                return hdus, index, table
-    raise CommandError(f"{name} has no table with the columns x, y and z")
 
 
 def _converter(table: Table, job: Job) -> Converter:
@@ -174,22 +157,3 @@ def _numbers(column: Any) -> Any:
     data, mask = split_mask(column)
     data = np.asarray(data, dtype=float)
     return data if mask is None else np.where(mask, np.nan, data)
-
-
-def _with_columns(hdu: Any, new: Table) -> Any:
-    """Return a FITS table with some columns replaced, and all else as it was."""
-    made = fits.table_to_hdu(Table(new, meta={}, copy=False)).columns
-    if isinstance(hdu, fits.TableHDU):
-        made = fits.ColDefs(
-            [fits.Column(c.name, "D25.17", c.unit, array=c.array) for c in made],
-            ascii=True,
-        )
-    merged = [made[c.name] if c.name in new.colnames else c for c in hdu.columns]
-    return type(hdu).from_columns(merged, header=hdu.header)
-
-
-def _write_hdus(hdus: Any, sink: IO[bytes]) -> None:
-    buffer = io.BytesIO()
-    has_sums = any("CHECKSUM" in h.header or "DATASUM" in h.header for h in hdus)
-    hdus.writeto(buffer, output_verify="ignore", checksum=has_sums)
-    sink.write(buffer.getbuffer())

@@ -61,6 +61,13 @@ def parse_time(cell: str, scale: str | None) -> tuple[Time, str]:
         raise CommandError(str(error)) from None
 
 
+def from_jd(jd1: Any, jd2: Any, scale: str) -> Time:
+    """Return the instants at a two-part Julian date. GPS time becomes TAI."""
+    if scale == "gps":
+        jd2, scale = jd2 + TAI_MINUS_GPS_S / DAY_S, "tai"
+    return Time(jd1, jd2, format="jd", scale=scale)
+
+
 class TimeReader:
     """Reads the blocks of one column, and holds each to what the first has shown.
 
@@ -76,7 +83,7 @@ class TimeReader:
         leap_seconds()  # ERFA must know of a leap second to accept 23:59:60.
 
     def read(self, cells: Sequence[str]) -> Time:
-        """Return the instants, or raise `RowError`. GPS time becomes TAI."""
+        """Return the instants, or raise `RowError`."""
         if max(map(len, cells), default=0) > _LONGEST:
             cells = [_shortened(row, cell) for row, cell in enumerate(cells)]
         strings = np.array(cells, dtype=str)
@@ -86,11 +93,7 @@ class TimeReader:
                 jd[:, rows] = self._read_alike(strings[rows])
             except RowError as error:
                 raise RowError(rows[error.row], error) from None
-        if self.scale == "gps":
-            return Time(
-                jd[0], jd[1] + TAI_MINUS_GPS_S / DAY_S, format="jd", scale="tai"
-            )
-        return Time(*jd, format="jd", scale=self.scale or "utc")
+        return from_jd(jd[0], jd[1], self.scale or "utc")
 
     def _read_alike(self, cells: Any) -> tuple[Any, Any]:
         shape = re.sub("[0-9]", "0", str(cells[0]).rstrip())
@@ -209,16 +212,13 @@ def _by_shape(strings: Any) -> Iterator[Any]:
         yield np.flatnonzero(group == number)
 
 
-def _digits(cells: Any, start: int, end: int) -> Any:
-    """Return the number that some columns of characters spell; zero for no columns."""
-    digits = _characters(cells)[:, start:end] - np.uint32(ord("0"))
-    return (digits * 10.0 ** np.arange(end - start)[::-1]).sum(axis=1)
-
-
 def _field(cells: Any, match: re.Match[str], name: str) -> Any:
-    if not match.groupdict().get(name):
-        return np.zeros(len(cells))
-    return _digits(cells, *match.span(name))
+    """Return the number that each cell has in a group's place; zero without one."""
+    number = np.zeros(len(cells))
+    if match.groupdict().get(name):
+        for codes in _characters(cells).T[slice(*match.span(name))]:
+            number = 10 * number + (codes - ord("0"))
+    return number
 
 
 def _decimals(cells: Any, match: re.Match[str]) -> Any:

@@ -33,6 +33,7 @@ def run(arguments: Namespace) -> None:
         streams.writing(arguments.output) as sink,
         streams.reading(arguments.input, arguments.encoding, progress) as source,
     ):
+        source.is_output = _is_same_file(arguments.input, arguments.output)
         given = _input_format(source)
         wanted = _output_format(arguments.output, given)
         if given == "oem":
@@ -41,6 +42,13 @@ def run(arguments: Namespace) -> None:
             raise UsageError(f"{source.name} does not state its frame; give --from")
         else:
             _transform_table(source, given, sink, wanted, job)
+
+
+def _is_same_file(*paths: str) -> bool:
+    first, second = map(os.path.expanduser, paths)
+    return (
+        "-" not in paths and os.path.exists(second) and os.path.samefile(first, second)
+    )
 
 
 def _transform_table(

@@ -1,0 +1,152 @@
+"""``earthrot at``, ``explain``, ``check`` and ``paper``, and the command line."""
+
+import json
+import shlex
+from importlib.metadata import version
+
+import erfa
+import numpy as np
+import pytest
+from astropy.time import Time
+from numpy.testing import assert_allclose
+
+from astropy_earthrot import validation
+from astropy_earthrot.cli.arguments import parse
+
+COMMANDS = ["", "at", "transform", "explain", "eop", "check", "paper"] + [
+    f"eop {action}" for action in ("info", "convert", "plot", "update")
+]
+
+
+@pytest.fixture
+def at(earthrot, fixed_eop):
+    return lambda words: json.loads(earthrot(f"at {words} --json {fixed_eop}").text)
+
+
+def test_at_agrees_with_erfa(at, erfa_matrix):
+    report = at("2020-12-17T06:00")
+    tt, ut1 = (2459200.75, 69.184 / 86400), (2459200.75, -0.18 / 86400)
+    expected_deg = {
+        "earth_rotation_angle_deg": erfa.era00(*ut1),
+        "mean_sidereal_time_deg": erfa.gmst06(*ut1, *tt),
+        "apparent_sidereal_time_deg": erfa.gst06a(*ut1, *tt),
+    }
+    # ERFA reaches GST, EO and s by other series, which agree to a few uas.
+    for key, radians in expected_deg.items():
+        assert report[key] == pytest.approx(np.degrees(radians), abs=5e-6 / 3600)
+    keys = "cip_x_arcsec", "cip_y_arcsec", "equation_of_origins_arcsec"
+    expected = np.array([*erfa.xy06(*tt), erfa.eo06a(*tt)]) * erfa.DR2AS
+    assert_allclose([report[key] for key in keys], expected, rtol=0, atol=5e-6)
+    matrix = erfa_matrix(2020, 12, 17, 6, 0, 0)
+    assert_allclose(report["gcrs_to_itrs"], matrix, rtol=0, atol=5e-11)
+    assert (report["eop"]["status"], report["eop"]["xp_arcsec"]) == ("given", 0.09)
+
+
+def test_at_obeys_the_model_and_the_path(at):
+    report = at("2020-12-17T06:00 --model iau1980")
+    gmst = np.degrees(erfa.gmst82(2459200.75, -0.18 / 86400))
+    # The same expression: 1 uas covers the rounding of ERFA's seconds of time.
+    assert report["mean_sidereal_time_deg"] == pytest.approx(gmst, abs=1e-6 / 3600)
+    assert (report["model"], report["path"]) == ("IAU1980", "equinox")
+    assert at("2020-12-17 --path Equinox")["path"] == "equinox"
+
+
+@pytest.mark.parametrize("longitude", ["-70.4", "-7.04e1d", "70d24mW", "70.4W"])
+def test_at_a_western_longitude(at, longitude):
+    report = at(f"2020-12-17 --longitude {longitude}")
+    key = "apparent_sidereal_time_deg"
+    # s' is 10 uas, and polar motion enters only in the second order.
+    assert report["local"][key] - report[key] == pytest.approx(-70.4, abs=2e-5 / 3600)
+
+
+def test_at_shows_the_time_as_it_was_given(at):
+    leap, gps = at("2016-12-31T23:59:60.5"), at("2017-01-01T00:00:17.5 --scale gps")
+    assert leap["time"] == "2016-12-31T23:59:60.5"
+    assert (gps["time"], gps["scale"]) == ("2017-01-01T00:00:17.5", "gps")
+    assert_allclose(leap["tt_jd"], gps["tt_jd"], rtol=0, atol=1e-15)  # 0.1 ns
+
+
+def test_now_is_a_time(at):
+    before, shown, after = Time.now(), Time(at("now")["time"]), Time.now()
+    assert before.isot <= shown.isot <= after.isot
+
+
+def test_the_text_shows_the_bundled_parameters(earthrot):
+    lines = earthrot("at 2020-12-17").text.splitlines()
+    (gmst,) = (line.split()[3] for line in lines if line.startswith("Mean sidereal"))
+    # 5.7388858 h was computed with ERFA without the tides, which reach 2e-8 h.
+    assert float(gmst) / 15 == pytest.approx(5.7388858, abs=1e-7)
+    assert "Earth orientation parameters: final" in lines
+
+
+def test_explain_names_what_another_tool_left_out(earthrot, fixed_eop):
+    tt, ut1 = (2459200.5, 69.184 / 86400), (2459200.5, -0.18 / 86400)
+    theirs = erfa.c2t06a(*tt, *ut1, 0, 0) @ [7000, -1000, 2000]
+    text = earthrot(
+        f"explain 2020-12-17 7000 -1e3 2000 --unit km --from GCRS --to ITRS {fixed_eop}"
+        f" --result {' '.join(map(repr, theirs.tolist()))}"
+    ).text
+    best = text.split("residual (m)\n")[1].splitlines()[0]
+    assert "polar motion" in best
+
+
+def test_explain_gives_the_budget_in_metres(earthrot, fixed_eop):
+    text = earthrot(f"explain 2020-12-17 7000 0 0 --unit km {fixed_eop}").text
+    (line,) = (line for line in text.splitlines() if line.startswith("UT1 - UTC"))
+    # 0.18 s of the Earth's spin at 7000 km, to the four digits shown.
+    assert float(line.split()[-1]) == pytest.approx(0.18 * 7.292115e-5 * 7e6, abs=0.01)
+
+
+def test_check_passes_and_fails_past_a_bound(earthrot, monkeypatch):
+    assert "within their bounds" in earthrot("check --model IAU2000B").text
+    exact = erfa.era00
+    monkeypatch.setattr(erfa, "era00", lambda *date: exact(*date) + 1e-11)
+    outcome = earthrot("check --model IAU2000B")
+    assert "past their bounds" in outcome.error
+    assert "FAILED" in outcome.out
+
+
+def test_paper_lists_what_the_library_wrote(earthrot, monkeypatch):
+    monkeypatch.setattr(validation, "write_paper", lambda d: [f"{d}/a", f"{d}/b"])
+    assert earthrot("paper out").text == "out/a\nout/b\n"
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_has_examples_that_parse(earthrot, command):
+    text = earthrot(f"{command} --help").text
+    examples = text.split("examples:\n")[1].replace("\\\n", "").splitlines()
+    assert examples
+    for example in examples:
+        assert example.startswith(f"  earthrot {command}")
+        assert parse(shlex.split(example)[1:]).run
+
+
+def test_version(earthrot):
+    assert earthrot("--version").text == f"earthrot {version('astropy-earthrot')}\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "words"),
+    [
+        ("", 2, "earthrot --help"),
+        ("eop", 2, "earthrot eop --help"),
+        ("at now --model 2006", 2, "IAU2006A"),
+        ("at now --scale local", 2, "gps"),
+        ("at now --longitude 52N", 2, "'52N'"),
+        ("at now --longitude nan", 2, "'nan'"),
+        ("at now --eop missing.all", 1, "missing.all"),
+        ("at tomorrow", 1, "'tomorrow' is not a time"),
+        ("at 03/04/2020", 1, "day or the month first"),
+        ("transform a b --to ECEF", 2, "ITRS"),
+        ("transform a b --to ITRS --unit kg", 2, "'kg'"),
+        ("transform a b --to ITRS --encoding none", 2, "'none'"),
+        ("transform a b --to ITRS", 1, "a: No such file"),
+        ("explain 2020-12-17 1 2 3", 2, "--unit"),
+        ("explain 2020-12-17 1 2 x --unit m", 1, "'x' is not a number"),
+        ("explain 2020-12-17 1 2 3 --unit m --result 1 2 3", 2, "--from and --to"),
+    ],
+)
+def test_a_wrong_command_is_one_line(earthrot, line, status, words):
+    outcome = earthrot(line)
+    assert words in outcome.error
+    assert (outcome.status, outcome.out) == (status, "")
