@@ -12,7 +12,7 @@ J2000_JD = 2451545.0
 
 # A block's work arrays stay in the processor's cache. A batch is what is put in time
 # order at once, which bounds the memory that sorting takes.
-BLOCK = 16384
+BLOCK = 32768
 _BATCH = 1 << 20
 
 #: Takes whole days since J2000.0, their fractions and their places among the epochs,
@@ -122,11 +122,14 @@ def _order_by_day(jd1: Any) -> Any:
 
 
 def _store(result: Any, place: Any, size: int, components: Iterator[Any]) -> None:
-    in_order = isinstance(place, slice)
-    rows = result[place] if in_order else np.empty((size, result.shape[1]))
-    for column in range(result.shape[1]):
-        rows[:, column] = next(components)
-    if not in_order:
+    columns = np.empty((result.shape[1], size))
+    for column in columns:
+        column[...] = next(components)
+    if isinstance(place, slice):
+        result[place] = columns.T
+    else:
         # Moving each row as one opaque item is several times faster.
-        row = f"V{rows.strides[0]}"
-        result.view(row)[place, 0] = rows.view(row)[:, 0]
+        row = f"V{result.strides[0]}"
+        result.view(row)[place, 0] = (
+            np.ascontiguousarray(columns.T).reshape(-1).view(row)
+        )

@@ -35,7 +35,9 @@ def reference(mjd):
     """Return the whole IERS model, from ERFA's routines and the EOP with tides."""
     dates, xp, yp, dx, dy = _erfa_inputs(mjd)
     x, y = np.add(erfa.xy06(*dates[:2]), [dx, dy])
-    return erfa.c2txy(*dates, x, y, xp, yp)
+    celestial = erfa.c2ixys(x, y, erfa.s06(*dates[:2], x, y))
+    wobble = erfa.pom00(xp, yp, erfa.sp00(*dates[:2]))
+    return erfa.c2tcio(celestial, erfa.era00(*dates[2:]), wobble)
 
 
 def ours(mjd, **keywords):

@@ -242,14 +242,18 @@ def enabled():
 
 def in_process(setup, statement):
     """Return the median seconds of a statement in a new interpreter."""
-    code = f"{setup}\nimport time\nt = time.perf_counter()\n{statement}\nprint(time.perf_counter() - t)"
+    timed = f"start = time.perf_counter()\n{statement}"
+    code = f"{setup}\nimport time\n{timed}\nprint(time.perf_counter() - start)"
     runs = (subprocess.check_output([sys.executable, "-c", code]) for _ in range(5))
     return statistics.median(map(float, runs))
 
 
 def startup():
     """Fresh processes."""
-    offline = "from astropy.utils import iers\niers.conf.auto_download = False\niers.conf.auto_max_age = None"
+    offline = (
+        "from astropy.utils import iers\n"
+        "iers.conf.auto_download, iers.conf.auto_max_age = False, None"
+    )
     now = "from astropy.time import Time\nnow = Time('2020-01-01')"
     plain = in_process(
         "", f"{offline}\n{now}\nnow.sidereal_time('apparent', 'greenwich')"

@@ -5,10 +5,12 @@ model with total offsets, dX and dY are still reckoned from the pole of IAU 2006
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import TypeAlias
 
 from ..numerics.dual import Number, atan2, polynomial, sincos, sqrt
 from ..numerics.matrices import R1, Matrix, apply, turn
+from ..numerics.segments import Segments
 from . import nutation, precession
 from .constants import ARCSEC, CENTURY_DAYS
 from .model import IAU1980, IAU2006A, Model, offset_slopes
@@ -25,8 +27,9 @@ def to_dpsi_deps(model: Model, tt_days: Number, dx: Number, dy: Number) -> Pair:
     # Tens of milliarcseconds are too much for slopes: solve for the angles.
     x, y, _ = IAU2006A.cip(tt_days)
     x, y = x + dx, y + dy
-    mean, eps_a = _mean_of_date(model, tt_days)
-    a, b, c = apply(turn(R1, eps_a, mean), (x, y, sqrt(1.0 - x * x - y * y)))
+    eps_a, *ecliptic = _ecliptic_of_date(model)(tt_days)
+    rows = ecliptic[0:3], ecliptic[3:6], ecliptic[6:9]
+    a, b, c = apply(rows, (x, y, sqrt(1.0 - x * x - y * y)))
     return atan2(a, b) - bare.dpsi, atan2(sqrt(a * a + b * b), c) - eps_a - bare.deps
 
 
@@ -102,6 +105,17 @@ METHODS = {
 def scaled(slopes: Sequence[Number], dx: Number, dy: Number) -> Pair:
     """Return dpsi and deps, given their slopes against dX and dY."""
     return slopes[0] * dx + slopes[1] * dy, slopes[2] * dx + slopes[3] * dy
+
+
+@cache
+def _ecliptic_of_date(model: Model) -> Segments:
+    """Return the obliquity, then the matrix to the ecliptic and equinox of date."""
+
+    def compute(tt_days: Number) -> list[Number]:
+        mean, eps_a = _mean_of_date(model, tt_days)
+        return [eps_a, *(element for row in turn(R1, eps_a, mean) for element in row)]
+
+    return Segments(compute)
 
 
 def _mean_of_date(model: Model, tt_days: Number) -> tuple[Matrix, Number]:

@@ -18,9 +18,10 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics.series import PHASE_DEGREE, PoissonSeries, Terms
+from ..numerics.segments import NODE_DAYS, SEGMENT_DAYS
+from ..numerics.series import PHASE_DEGREE, PoissonSeries, Stencil, Terms
 from .arguments import ARGUMENTS
-from .constants import UAS
+from .constants import CENTURY_DAYS, UAS
 
 # Each unit in radians or seconds, and how many of it turn the Earth by 1 uas.
 _UNITS = {"uas": (UAS, 1.0), "us": (1e-6, 1 / 15)}
@@ -74,4 +75,10 @@ def terms(file: str, name: str) -> Terms:
 @cache
 def series(*quantities: tuple[str, str]) -> PoissonSeries:
     """Return an evaluator of several quantities, each given by file and name."""
-    return PoissonSeries([terms(file, name) for file, name in quantities])
+    return evaluator([terms(file, name) for file, name in quantities])
+
+
+def evaluator(quantities: list[Terms]) -> PoissonSeries:
+    """Return an evaluator that takes centuries, and knows the nodes of a segment."""
+    nodes = Stencil(NODE_DAYS / CENTURY_DAYS, SEGMENT_DAYS / CENTURY_DAYS)
+    return PoissonSeries(quantities, nodes)

@@ -15,10 +15,10 @@ import numpy as np
 
 from ..numerics.dual import Number, sincos
 from ..numerics.segments import Segments
-from ..numerics.series import PHASE_DEGREE, PoissonSeries, Terms
+from ..numerics.series import PHASE_DEGREE, Terms
 from . import sidereal
 from .constants import CENTURY_DAYS, J2000_MJD
-from .tables import sections, terms
+from .tables import evaluator, sections, terms
 
 #: For xp, yp and UT1: the terms, and the multiple of ERA that each term's phase lacks.
 _Lines: TypeAlias = Iterator[tuple[Terms, Any]]
@@ -46,7 +46,7 @@ def zonal(tt_days: Number, *, longest_days: float = math.inf) -> Number:
 def _zonal_series(longest_days: float) -> Segments:
     every = terms("zonal_tides", "ut1")
     keep = abs(every.phase[:, 1]) > math.tau * CENTURY_DAYS / longest_days
-    return _in_days(PoissonSeries([every.select(keep)]))
+    return _in_days([every.select(keep)])
 
 
 @cache
@@ -61,10 +61,11 @@ def _amplitudes(ocean: str | None, libration: bool) -> Segments:
                 add, (part.select(orders == order) for part, orders in lines)
             )
             amplitudes += [of_cos, replace(of_cos, amplitude=1j * of_cos.amplitude)]
-    return _in_days(PoissonSeries(amplitudes))
+    return _in_days(amplitudes)
 
 
-def _in_days(series: PoissonSeries) -> Segments:
+def _in_days(quantities: list[Terms]) -> Segments:
+    series = evaluator(quantities)
     return Segments(lambda tt_days: series(tt_days / CENTURY_DAYS))
 
 

@@ -143,10 +143,12 @@ def sincos(angle: Number, *, coarse: bool = False) -> tuple[Number, Number]:
     if coarse:
         angle = angle.astype(np.float32)
         return np.sin(angle).astype(float), np.cos(angle).astype(float)
-    if angle.min() > -_SMALL_ANGLE and angle.max() < _SMALL_ANGLE:
+    largest = max(-angle.min(), angle.max())
+    if largest < _SMALL_ANGLE:
         square = angle * angle
         return angle - angle * square * (1 / 6), 1.0 - 0.5 * square
-    return np.sin(angle), np.cos(angle)
+    sin = np.sin(angle)
+    return sin, np.sqrt(1.0 - sin * sin) if largest < 0.5 else np.cos(angle)
 
 
 def sqrt(x: Number) -> Number:

@@ -11,13 +11,17 @@ import numpy as np
 from . import dual
 from .dual import Number
 
-# With no period under three days, this errs by 0.004 uas in the nutation.
-NODES = 14
+# With no period under three days, this errs by under 0.002 uas in the nutation.
+NODES = 16
 SEGMENT_DAYS = 8.0
-#: Segments kept for each function: 180 years, in 4 to 13 MB.
+# Fitting a segment costs about as much as evaluating the series at this many epochs.
+_WORTH_FITTING = 6
+#: Segments kept for each function: 180 years, in 4 to 14 MB.
 CAPACITY = 8192
 
 _ANGLES = np.pi * (np.arange(NODES) + 0.5) / NODES
+#: The days from the middle of a segment to its nodes.
+NODE_DAYS = np.cos(_ANGLES) * SEGMENT_DAYS / 2
 _POWERS = np.arange(float(NODES))
 _TO_CHEBYSHEV = np.cos(np.outer(_ANGLES, _POWERS)) * np.r_[1, [2] * (NODES - 1)] / NODES
 # Turns the coefficients of the powers of x into those of the derivative per day.
@@ -85,7 +89,7 @@ class Segments:
         return _with_derivatives(coefficients, order).dot(x**_POWERS).tolist()
 
     def _at_many(self, days: Any, order: int) -> Any:
-        """Return rows of values, or None if the epochs are fewer than the nodes."""
+        """Return rows of values, or None if the epochs are too few to repay a fit."""
         x = days / SEGMENT_DAYS
         index = np.floor(x)
         starts = np.flatnonzero(index[1:] != index[:-1]) + 1
@@ -93,15 +97,12 @@ class Segments:
             by_time = np.argsort(index, kind="stable")
             rows = self._at_many(days[by_time], order)
             return None if rows is None else rows.take(np.argsort(by_time), axis=1)
-        if days.size < NODES * (starts.size + 1):
+        if days.size < _WORTH_FITTING * (starts.size + 1):
             return None
 
         x -= index + 0.5
         x *= 2
-        powers = np.empty((NODES, days.size))
-        powers[0] = 1.0
-        for k in range(1, NODES):
-            np.multiply(powers[k - 1], x, out=powers[k])
+        powers = _powers(x)
         edges = [0, *starts.tolist(), days.size]
         fitted = self._coefficients(index[edges[:-1]].astype(int).tolist())
         rows = np.empty((len(fitted[0]) * (order + 1), days.size))
@@ -122,10 +123,20 @@ class Segments:
         return list(found.values())
 
     def _fit(self, indices: list[int]) -> Any:
-        days = np.add.outer(indices, (np.cos(_ANGLES) + 1) / 2) * SEGMENT_DAYS
+        days = np.add.outer((np.array(indices) + 0.5) * SEGMENT_DAYS, NODE_DAYS)
         values = np.stack(np.broadcast_arrays(*self.function(days)), axis=1)
         # One product for both steps would lose four digits to cancellation.
         return (values @ _TO_CHEBYSHEV) @ _TO_POWERS
+
+
+def _powers(x: Any) -> Any:
+    powers = np.empty((NODES, x.size))
+    powers[0], powers[1], known = 1.0, x, 2
+    while known < NODES:
+        x = x * x
+        np.multiply(powers[:known], x, out=powers[known : 2 * known])
+        known *= 2
+    return powers
 
 
 def _with_derivatives(coefficients: Any, order: int) -> Any:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ PHASE_DEGREE = 4
 
 # Sines and cosines are the whole cost, so each term gets only the precision that
 # its size needs. The limits are in microarcseconds, two centuries from the origin.
-# Together the two cheap kinds err by 0.001 uas rms.
+# Together the cheap kinds err by 0.001 uas rms.
 _NEEDS_DOUBLE = 2000.0
 _NEEDS_SINGLE = 5.0
 _TABLE_SIZE = 2**16
@@ -24,6 +24,7 @@ _TABLE_SIZE = 2**16
 _MANY_TERMS = 100
 # Epochs times terms in one step, so that the work arrays stay in the processor's cache.
 _CHUNK = 49152
+_ROWS = 16
 
 
 @dataclass(frozen=True)
@@ -55,10 +56,38 @@ class Terms:
         return Terms(*parts, self.microarcsecond)
 
 
+class Stencil(NamedTuple):
+    """Small offsets from the centres of a regular grid, in the unit of t."""
+
+    offsets: NDArray[np.float64]
+    spacing: float
+
+    def centres(self, t: Any) -> Any:
+        """Return the centre of each row of `t`, or None unless every row fits."""
+        if np.shape(t)[1:] != self.offsets.shape:
+            return None
+        centres = t - self.offsets
+        return centres[:, 0] if np.ptp(centres, axis=1).max() < 1e-13 else None
+
+    def seats(self, centres: Any) -> Any:
+        """Return a place for each centre, in batches of `_ROWS`.
+
+        A matrix product rounds differently in different rows. Each centre always gets
+        the same row of some batch, so its result never depends on the others.
+        """
+        row = np.floor(centres / self.spacing).astype(int) % _ROWS
+        taken = np.cumsum(row[:, None] == np.arange(_ROWS), axis=0)
+        return (taken[np.arange(row.size), row] - 1) * _ROWS + row
+
+
 class PoissonSeries:
     """Several quantities, evaluated together so that they share sines and cosines."""
 
-    def __init__(self, quantities: Sequence[Terms]) -> None:
+    def __init__(
+        self, quantities: Sequence[Terms], stencil: Stencil | None = None
+    ) -> None:
+        """Two-dimensional `t` whose rows fit `stencil` will go faster."""
+        self._stencil = stencil
         self._polynomials = [terms.polynomial for terms in quantities]
         self._powers = [int(terms.power.max(initial=0)) + 1 for terms in quantities]
         phase, amplitude, size = self._gather(quantities)
@@ -96,16 +125,18 @@ class PoissonSeries:
         return every[first], amplitude, size
 
     def __call__(self, t: Number) -> list[Number]:
-        """Return each quantity at `t`.
-
-        For two-dimensional `t`, no row's result depends on the other rows by a bit.
-        """
+        """Return each quantity at `t`."""
         plain, order = dual.value(t), dual.order_of(t)
-        basis = np.atleast_1d(plain)[..., None] ** np.arange(PHASE_DEGREE + 1.0)
-        sums = np.zeros((sum(self._powers), order + 1, *basis.shape[:-1]))
+        sums = np.zeros((sum(self._powers), order + 1, np.size(plain)))
+        basis, stencil = _powers(plain), self._stencil
+        centres = None if order or stencil is None else stencil.centres(plain)
         for group in self._groups:
-            group.add_to(sums, basis)
-        columns = iter(sums[..., 0].tolist() if isinstance(plain, float) else sums)
+            if stencil is None or centres is None:
+                group.add_to(sums, basis)
+            else:
+                group.add_on_stencil(sums, basis, centres, stencil)
+        sums = sums.reshape(*sums.shape[:2], *np.shape(plain))
+        columns = iter(sums.tolist() if isinstance(plain, float) else sums)
         return [
             dual.polynomial([dual.lift(next(columns), t) for _ in range(powers)], t)
             + dual.polynomial(polynomial, t)
@@ -113,34 +144,70 @@ class PoissonSeries:
         ]
 
 
+def _powers(t: Any) -> Any:
+    return np.vander(np.ravel(t), PHASE_DEGREE + 1, increasing=True)
+
+
 class _Group:
-    """Terms that are evaluated to the same precision."""
+    """Terms that are evaluated to the same precision.
+
+    A frequency changes by under 1e-5 in 200 years, so rates take it as constant, and
+    so does the stencil, for the small terms.
+    """
 
     def __init__(
         self, phase: Any, amplitude: Any, add_up: Callable[[Any, Any], Any], dtype: type
     ) -> None:
         self._columns = np.flatnonzero(amplitude.any(axis=0))
         self._turns = np.ascontiguousarray(phase.T / math.tau)
-        self._add_up = add_up
-        # A frequency changes by under 1e-5 in 200 years, so rates take it as constant.
-        factor = 1j * phase[:, 1, None, None]
-        amplitude = amplitude[:, self._columns, None]
+        self._spin = 1j * phase[:, 1, None, None]
+        self._amplitude = amplitude[:, self._columns, None]
+        self._add_up, self._dtype = add_up, dtype
+        self._weights: dict[Any, Any] = {}
 
-        @cache
-        def weights(order: int) -> Any:
-            w = (amplitude * factor ** np.arange(order + 1)).reshape(len(phase), -1)
-            return np.stack([w.real, -w.imag], axis=1).astype(dtype)
-
-        self._weights = weights
+    def _weighted(self, key: Any, factors: Callable[[], Any]) -> Any:
+        """Return what multiplies each cosine and sine: (terms, 2, sums)."""
+        if key not in self._weights:
+            w = (self._amplitude * factors()).reshape(len(self._spin), -1)
+            self._weights[key] = np.stack([w.real, -w.imag], axis=1).astype(self._dtype)
+        return self._weights[key]
 
     def add_to(self, sums: Any, basis: Any) -> None:
-        weights = self._weights(sums.shape[1] - 1)
+        """Add to `sums` (columns, derivatives, epochs)."""
+        count = sums.shape[1]
+        weights = self._weighted(count, lambda: self._spin ** np.arange(count))
+        result = self._evaluate(self._add_up, basis, weights)
+        sums[self._columns] += result.T.reshape(self._columns.size, *sums.shape[1:])
+
+    def add_on_stencil(
+        self, sums: Any, basis: Any, centres: Any, stencil: Stencil
+    ) -> None:
+        """Do the same with one sine and cosine a row, by the addition theorem."""
+        if self._dtype is np.float64:
+            weights = self._weighted(1, lambda: 1.0)
+            result = self._evaluate(
+                _in_double, basis.reshape(centres.size, -1, basis.shape[1]), weights
+            )
+            sums[self._columns, 0] += result.reshape(len(basis), -1).T
+            return
+        weights = self._weighted(
+            "stencil", lambda: np.exp(self._spin * stencil.offsets)
+        )
+        seats = stencil.seats(centres)
+        seated = np.zeros((seats.max() // _ROWS + 1) * _ROWS)
+        seated[seats] = centres
+        batches = _powers(seated).reshape(-1, _ROWS, PHASE_DEGREE + 1)
+        result = self._evaluate(_in_single, batches, weights)
+        result = result.reshape(seated.size, -1, stencil.offsets.size)[seats]
+        sums[self._columns, 0] += result.swapaxes(0, 1).reshape(-1, len(basis))
+
+    def _evaluate(self, add_up: Any, basis: Any, weights: Any) -> Any:
         result = np.empty((*basis.shape[:-1], weights.shape[-1]))
         step = max(1, _CHUNK // (len(weights) * math.prod(basis.shape[1:-1])))
         for start in range(0, len(basis), step):
             chunk = slice(start, start + step)
-            result[chunk] = self._add_up(basis[chunk] @ self._turns, weights)
-        sums[self._columns] += np.moveaxis(result, -1, 0).reshape(-1, *sums.shape[1:])
+            result[chunk] = add_up(basis[chunk] @ self._turns, weights)
+        return result
 
 
 def _in_double(turns: Any, weights: Any) -> Any:

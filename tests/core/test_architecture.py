@@ -34,6 +34,8 @@ ALLOWED_ERFA = {
     "epv00",
     "jd2cal",
     "refco",
+    "taiutc",
+    "utctai",
     "dtf2d",
     "d2dtf",
     "moon98",
