@@ -82,6 +82,7 @@ def _collected_warnings() -> Iterator[dict[Any, str]]:
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
         warnings.simplefilter("always", EOPRangeWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)
         # ERFA says this of UTC beyond its leap seconds. The EOP warning covers that.
         warnings.filterwarnings("ignore", "ERFA function .*dubious year")
         warnings.showwarning = collect

@@ -55,7 +55,14 @@ def _transform_table(
     source: streams.Input, given: str, sink: IO[bytes], wanted: str, job: Job
 ) -> None:
     # Arrow and Astropy's tables take time to import, and an OEM needs neither.
-    from . import conversion, csv_tables, tables
+    try:
+        from . import conversion, csv_tables, tables
+    except ImportError as error:
+        # Installers do not know that pyarrow 26 and later refuse NumPy 1.
+        raise CommandError(
+            f"tables need pyarrow, which does not import: {error}; with NumPy 1, run"
+            " pip install 'pyarrow<26'"
+        ) from None
 
     if given != "csv":
         tables.transform(source, given, sink, wanted, job)
