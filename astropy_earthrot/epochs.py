@@ -10,9 +10,10 @@ from .inputs import as_time, expand, julian_dates, split_mask, with_mask
 
 J2000_JD = 2451545.0
 
-# A block's work arrays stay in the processor's cache. A batch is what is put in time
+# A block is small enough for the processor's cache, and large enough that threads
+# seldom wait for the interpreter lock. A batch is what is put in time
 # order at once, which bounds the memory that sorting takes.
-BLOCK = 32768
+BLOCK = 49152
 _BATCH = 1 << 20
 
 #: Takes whole days since J2000.0, their fractions and their places among the epochs,

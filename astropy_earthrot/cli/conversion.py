@@ -1,7 +1,5 @@
 """Tables that change their format: CSV to and from ECSV and FITS."""
 
-# mypy: disable-error-code="import-untyped"
-
 import io
 from decimal import Decimal
 from typing import IO, Any

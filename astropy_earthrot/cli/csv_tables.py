@@ -1,7 +1,5 @@
 """The transformation of a CSV table, in constant memory."""
 
-# mypy: disable-error-code="import-untyped"
-
 from collections.abc import Iterator
 from itertools import chain
 from typing import IO, Any

@@ -4,8 +4,6 @@ Arrow splits a block whose rows are all regular. Any other block is split here, 
 by line, to the same cells.
 """
 
-# mypy: disable-error-code="import-untyped"
-
 import re
 from collections.abc import Iterator, Sequence
 from itertools import chain

@@ -1,7 +1,5 @@
 """The input and output of ``transform``: files, pipes, gzip and the progress bar."""
 
-# mypy: disable-error-code="import-untyped"
-
 import codecs
 import gzip
 import io

@@ -91,7 +91,8 @@ def offset_slopes(
 _LOCATOR_2000 = "cio_2000", "s+xy/2"
 
 
-def _cip_2006a(t: Number) -> Sequence[Number]:
+def cip_2006a(t: Number) -> Sequence[Number]:
+    """Return X, Y and s + XY/2 of IAU 2006/2000A at centuries of TT."""
     return series(("cip_2006", "x"), ("cip_2006", "y"), ("cip_2006", "s+xy/2"))(t)
 
 
@@ -112,7 +113,7 @@ IAU2006A = Model(
     "IAU2006A",
     precession.PRECESSION_2006,
     nutation.nutation_2006a,
-    _cip_2006a,
+    cip_2006a,
     sidereal.GMST_2006,
 )
 IAU2000A = Model(

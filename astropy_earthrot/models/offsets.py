@@ -13,7 +13,7 @@ from ..numerics.matrices import R1, Matrix, apply, turn
 from ..numerics.segments import Segments
 from . import nutation, precession
 from .constants import ARCSEC, CENTURY_DAYS
-from .model import IAU1980, IAU2006A, Model, offset_slopes
+from .model import IAU1980, IAU2006A, Model, cip_2006a, offset_slopes
 
 Pair: TypeAlias = tuple[Number, Number]
 Slopes: TypeAlias = tuple[Number, Number, Number, Number]
@@ -21,16 +21,13 @@ Slopes: TypeAlias = tuple[Number, Number, Number, Number]
 
 def to_dpsi_deps(model: Model, tt_days: Number, dx: Number, dy: Number) -> Pair:
     """Return the corrections to the model's nutation that move its pole by dX, dY."""
-    bare = model.equinox(tt_days)
     if not model.total_offsets:
-        return scaled(bare[-4:], dx, dy)
+        return scaled(model.equinox(tt_days)[-4:], dx, dy)
     # Tens of milliarcseconds are too much for slopes: solve for the angles.
-    x, y, _ = IAU2006A.cip(tt_days)
-    x, y = x + dx, y + dy
-    eps_a, *ecliptic = _ecliptic_of_date(model)(tt_days)
-    rows = ecliptic[0:3], ecliptic[3:6], ecliptic[6:9]
+    x, y, dpsi, eps, *ecliptic = _for_totals(model)(tt_days)
+    x, y, rows = x + dx, y + dy, (ecliptic[0:3], ecliptic[3:6], ecliptic[6:9])
     a, b, c = apply(rows, (x, y, sqrt(1.0 - x * x - y * y)))
-    return atan2(a, b) - bare.dpsi, atan2(sqrt(a * a + b * b), c) - eps_a - bare.deps
+    return atan2(a, b) - dpsi, atan2(sqrt(a * a + b * b), c) - eps
 
 
 def to_dx_dy(model: Model, tt_days: Number, dpsi: Number, deps: Number) -> Pair:
@@ -108,12 +105,15 @@ def scaled(slopes: Sequence[Number], dx: Number, dy: Number) -> Pair:
 
 
 @cache
-def _ecliptic_of_date(model: Model) -> Segments:
-    """Return the obliquity, then the matrix to the ecliptic and equinox of date."""
+def _for_totals(model: Model) -> Segments:
+    """Return the modern X and Y, then the model's dpsi, true obliquity and ecliptic."""
 
     def compute(tt_days: Number) -> list[Number]:
+        t = tt_days / CENTURY_DAYS
         mean, eps_a = _mean_of_date(model, tt_days)
-        return [eps_a, *(element for row in turn(R1, eps_a, mean) for element in row)]
+        (x, y, _), (dpsi, deps, _) = cip_2006a(t), model.nutation(t)
+        ecliptic = (element for row in turn(R1, eps_a, mean) for element in row)
+        return [x, y, dpsi, eps_a + deps, *ecliptic]
 
     return Segments(compute)
 

@@ -78,7 +78,7 @@ class Piecewise:
             ((c3 * since + c2) * since + c1) * since + c0 for c0, c1, c2, c3 in cubics
         ]
 
-    def _across(self, x: Number, first: int, last: int) -> list[Number]:
+    def _across(self, x: Number, first: Any, last: Any) -> list[Number]:
         window = slice(first, last + 1)
         knots = self.knots[window]
         # Unlike searchsorted, interp starts from its last answer, and is twice as fast.

@@ -10,6 +10,7 @@ import numpy as np
 
 from . import dual
 from .dual import Number
+from .products import product
 
 # With no period under three days, this errs by under 0.002 uas in the nutation.
 NODES = 16
@@ -108,7 +109,7 @@ class Segments:
         rows = np.empty((len(fitted[0]) * (order + 1), days.size))
         for coefficients, start, stop in zip(fitted, edges, edges[1:], strict=False):
             coefficients = _with_derivatives(coefficients, order)
-            np.matmul(coefficients, powers[:, start:stop], out=rows[:, start:stop])
+            product(coefficients, powers[:, start:stop], out=rows[:, start:stop])
         return rows
 
     def _coefficients(self, indices: list[int]) -> list[Any]:

@@ -1,7 +1,7 @@
 """The evaluator of every Poisson series in the package."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from . import dual
 from .dual import Number
+from .products import product
 
 PHASE_DEGREE = 4
 
@@ -136,7 +137,9 @@ class PoissonSeries:
             else:
                 group.add_on_stencil(sums, basis, centres, stencil)
         sums = sums.reshape(*sums.shape[:2], *np.shape(plain))
-        columns = iter(sums.tolist() if isinstance(plain, float) else sums)
+        columns: Iterator[Any] = iter(
+            sums.tolist() if isinstance(plain, float) else sums
+        )
         return [
             dual.polynomial([dual.lift(next(columns), t) for _ in range(powers)], t)
             + dual.polynomial(polynomial, t)
@@ -213,14 +216,14 @@ class _Group:
 def _in_double(turns: Any, weights: Any) -> Any:
     turns -= np.rint(turns)
     turns *= math.tau
-    return np.cos(turns) @ weights[:, 0] + np.sin(turns) @ weights[:, 1]
+    return product(np.cos(turns), weights[:, 0]) + product(np.sin(turns), weights[:, 1])
 
 
 def _in_single(turns: Any, weights: Any) -> Any:
     turns -= np.rint(turns)
     angle = turns.astype(np.float32)
     angle *= np.float32(math.tau)
-    return np.cos(angle) @ weights[:, 0] + np.sin(angle) @ weights[:, 1]
+    return product(np.cos(angle), weights[:, 0]) + product(np.sin(angle), weights[:, 1])
 
 
 def _from_table(turns: Any, weights: Any) -> Any:
@@ -230,7 +233,7 @@ def _from_table(turns: Any, weights: Any) -> Any:
     index = turns.view(np.int64)
     index &= _TABLE_SIZE - 1
     cos_sin = _unit_circle().take(index, mode="clip").view(np.float32)
-    return cos_sin @ weights.reshape(-1, weights.shape[-1])
+    return product(cos_sin, weights.reshape(-1, weights.shape[-1]))
 
 
 @cache

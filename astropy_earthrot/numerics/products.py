@@ -1,0 +1,29 @@
+"""Matrix products that stay on the calling thread."""
+
+from typing import Any
+
+import numpy as np
+
+# OpenBLAS starts threads beyond about this many multiplications. On products as thin
+# as ours they gain nothing, and they take the cores from the user's own threads.
+_ONE_THREAD = 400_000
+
+
+def product(a: Any, b: Any, out: Any = None) -> Any:
+    """Return ``a @ b`` for a stack `a` and one matrix `b`, a strip of `b` at a time."""
+    (rows, inner), columns = a.shape[-2:], b.shape[1]
+    if rows * inner * columns <= _ONE_THREAD:
+        return np.matmul(a, b, out=out)
+    if out is None:
+        out = np.empty((*a.shape[:-1], columns), a.dtype)
+    width = 1 << max(0, (_ONE_THREAD // (rows * inner)).bit_length() - 1)
+    whole = columns - columns % width
+
+    def strips(matrix: Any) -> Any:
+        return (
+            matrix[..., :whole].reshape(*matrix.shape[:-1], -1, width).swapaxes(-2, -3)
+        )
+
+    np.matmul(a[..., None, :, :], strips(b), out=strips(out))
+    np.matmul(a, b[:, whole:], out=out[..., whole:])
+    return out
