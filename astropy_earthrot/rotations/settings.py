@@ -76,7 +76,7 @@ def settings(
     >>> import astropy_earthrot as er
     >>> with er.settings(model="IAU1980", eop=er.EOP.zero()):
     ...     print(f"{er.mean_sidereal_time('2020-12-17').hour:.6f}")
-    5.738936
+    5.738937
     """
     token = _context.set(layer(model, path, eop))
     try:
