@@ -129,13 +129,15 @@ class PoissonSeries:
         """Return each quantity at `t`."""
         plain, order = dual.value(t), dual.order_of(t)
         sums = np.zeros((sum(self._powers), order + 1, np.size(plain)))
-        basis, stencil = _powers(plain), self._stencil
+        stencil = self._stencil
         centres = None if order or stencil is None else stencil.centres(plain)
-        for group in self._groups:
-            if stencil is None or centres is None:
+        if stencil is None or centres is None:
+            basis = _powers(plain)
+            for group in self._groups:
                 group.add_to(sums, basis)
-            else:
-                group.add_on_stencil(sums, basis, centres, stencil)
+        else:
+            for group in self._groups:
+                group.add_on_stencil(sums, centres, stencil)
         sums = sums.reshape(*sums.shape[:2], *np.shape(plain))
         columns: Iterator[Any] = iter(
             sums.tolist() if isinstance(plain, float) else sums
@@ -182,17 +184,8 @@ class _Group:
         result = self._evaluate(self._add_up, basis, weights)
         sums[self._columns] += result.T.reshape(self._columns.size, *sums.shape[1:])
 
-    def add_on_stencil(
-        self, sums: Any, basis: Any, centres: Any, stencil: Stencil
-    ) -> None:
+    def add_on_stencil(self, sums: Any, centres: Any, stencil: Stencil) -> None:
         """Do the same with one sine and cosine a row, by the addition theorem."""
-        if self._dtype is np.float64:
-            weights = self._weighted(1, lambda: 1.0)
-            result = self._evaluate(
-                _in_double, basis.reshape(centres.size, -1, basis.shape[1]), weights
-            )
-            sums[self._columns, 0] += result.reshape(len(basis), -1).T
-            return
         weights = self._weighted(
             "stencil", lambda: np.exp(self._spin * stencil.offsets)
         )
@@ -200,9 +193,24 @@ class _Group:
         seated = np.zeros((seats.max() // _ROWS + 1) * _ROWS)
         seated[seats] = centres
         batches = _powers(seated).reshape(-1, _ROWS, PHASE_DEGREE + 1)
-        result = self._evaluate(_in_single, batches, weights)
+        if self._dtype is np.float64:
+            result = self._with_drift(batches, weights, stencil.offsets)
+        else:
+            result = self._evaluate(_in_single, batches, weights)
         result = result.reshape(seated.size, -1, stencil.offsets.size)[seats]
-        sums[self._columns, 0] += result.swapaxes(0, 1).reshape(-1, len(basis))
+        sums[self._columns, 0] += result.swapaxes(0, 1).reshape(-1, sums.shape[2])
+
+    def _with_drift(self, basis: Any, weights: Any, offsets: Any) -> Any:
+        """Add up large terms on a stencil, to first order in the change of frequency."""
+        turns = basis @ self._turns
+        angle = math.tau * (turns - np.rint(turns))
+        cos, sin = np.cos(angle), np.sin(angle)
+        slopes = math.tau * np.arange(2, PHASE_DEGREE + 1)[:, None] * self._turns[2:]
+        drift = basis[..., 1:-1] @ slopes
+        of_cos, of_sin = weights[:, 0], weights[:, 1]
+        change = product(drift * cos, of_sin) - product(drift * sin, of_cos)
+        change *= np.tile(offsets, self._columns.size)
+        return product(cos, of_cos) + product(sin, of_sin) + change
 
     def _evaluate(self, add_up: Any, basis: Any, weights: Any) -> Any:
         result = np.empty((*basis.shape[:-1], weights.shape[-1]))
