@@ -105,10 +105,10 @@ class Segments:
         x *= 2
         powers = _powers(x)
         edges = [0, *starts.tolist(), days.size]
-        fitted = self._coefficients(index[edges[:-1]].astype(int).tolist())
-        rows = np.empty((len(fitted[0]) * (order + 1), days.size))
+        indices = index[edges[:-1]].astype(int).tolist()
+        fitted = _with_derivatives(np.array(self._coefficients(indices)), order)
+        rows = _empty_rows(fitted.shape[1], days.size)
         for coefficients, start, stop in zip(fitted, edges, edges[1:], strict=False):
-            coefficients = _with_derivatives(coefficients, order)
             product(coefficients, powers[:, start:stop], out=rows[:, start:stop])
         return rows
 
@@ -130,8 +130,13 @@ class Segments:
         return (values @ _TO_CHEBYSHEV) @ _TO_POWERS
 
 
+def _empty_rows(count: int, size: int) -> Any:
+    """Put rows an odd number of cache lines apart, or they evict each other."""
+    return np.empty((count, (size // 8 + 1 | 1) * 8))[:, :size]
+
+
 def _powers(x: Any) -> Any:
-    powers = np.empty((NODES, x.size))
+    powers = _empty_rows(NODES, x.size)
     powers[0], powers[1], known = 1.0, x, 2
     while known < NODES:
         x = x * x
@@ -144,4 +149,4 @@ def _with_derivatives(coefficients: Any, order: int) -> Any:
     if not order:
         return coefficients
     higher = _with_derivatives(coefficients @ _DIFFERENTIATE, order - 1)
-    return np.concatenate([coefficients, higher])
+    return np.concatenate([coefficients, higher], axis=-2)

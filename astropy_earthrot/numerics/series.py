@@ -201,7 +201,7 @@ class _Group:
         sums[self._columns, 0] += result.swapaxes(0, 1).reshape(-1, sums.shape[2])
 
     def _with_drift(self, basis: Any, weights: Any, offsets: Any) -> Any:
-        """Add up large terms on a stencil, to first order in the change of frequency."""
+        """Add up large terms, to first order in the change of their frequencies."""
         turns = basis @ self._turns
         angle = math.tau * (turns - np.rint(turns))
         cos, sin = np.cos(angle), np.sin(angle)
