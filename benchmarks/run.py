@@ -294,7 +294,9 @@ def scaling():
         jobs = [peers.ours(dates(10**6, "30 years") + k) for k in range(2)]
         return lambda: list(ThreadPoolExecutor(count).map(lambda job: job(), jobs))
 
-    one, two = (best(lambda n=n: threads(n)) / 2e6 for n in (1, 2))
+    # A shared host lends its second core unevenly, so take turns and use the medians.
+    turns = [[best(lambda n=n: threads(n), 1) for n in (1, 2)] for _ in range(9)]
+    one, two = np.median(turns, axis=0) / 2e6
     row("Two arrays of 1e6 on two threads", two, "one thread", one)
 
 
