@@ -23,11 +23,9 @@ def to_dpsi_deps(model: Model, tt_days: Number, dx: Number, dy: Number) -> Pair:
     """Return the corrections to the model's nutation that move its pole by dX, dY."""
     if not model.total_offsets:
         return scaled(model.equinox(tt_days)[-4:], dx, dy)
-    # Tens of milliarcseconds are too much for slopes: solve for the angles.
-    x, y, dpsi, eps, *ecliptic = _for_totals(model)(tt_days)
-    x, y, rows = x + dx, y + dy, (ecliptic[0:3], ecliptic[3:6], ecliptic[6:9])
-    a, b, c = apply(rows, (x, y, sqrt(1.0 - x * x - y * y)))
-    return atan2(a, b) - dpsi, atan2(sqrt(a * a + b * b), c) - eps
+    dpsi, deps, *slopes = _to_modern_pole(model)(tt_days)
+    more_dpsi, more_deps = scaled(slopes, dx, dy)
+    return dpsi + more_dpsi, deps + more_deps
 
 
 def to_dx_dy(model: Model, tt_days: Number, dpsi: Number, deps: Number) -> Pair:
@@ -105,15 +103,21 @@ def scaled(slopes: Sequence[Number], dx: Number, dy: Number) -> Pair:
 
 
 @cache
-def _for_totals(model: Model) -> Segments:
-    """Return the modern X and Y, then the model's dpsi, true obliquity and ecliptic."""
+def _to_modern_pole(model: Model) -> Segments:
+    """Return the dpsi and deps that reach the IAU 2006/2000A pole, and the slopes."""
 
     def compute(tt_days: Number) -> list[Number]:
         t = tt_days / CENTURY_DAYS
         mean, eps_a = _mean_of_date(model, tt_days)
-        (x, y, _), (dpsi, deps, _) = cip_2006a(t), model.nutation(t)
-        ecliptic = (element for row in turn(R1, eps_a, mean) for element in row)
-        return [x, y, dpsi, eps_a + deps, *ecliptic]
+        (x, y, _), (bare_dpsi, bare_deps, _) = cip_2006a(t), model.nutation(t)
+        # Tens of milliarcseconds are too much for slopes: solve for the angles.
+        z = sqrt(1.0 - x * x - y * y)
+        a, b, c = apply(turn(R1, eps_a, mean), (x, y, z))
+        sin_eps = sqrt(a * a + b * b)
+        dpsi, deps = atan2(a, b), atan2(sin_eps, c) - eps_a
+        true = nutation.nutate(mean, eps_a, dpsi, deps)
+        slopes = offset_slopes(true, sin_eps, -x / z, -y / z)
+        return [dpsi - bare_dpsi, deps - bare_deps, *slopes]
 
     return Segments(compute)
 

@@ -17,8 +17,9 @@ import numpy as np
 #: A float, an array, or a `Dual` of either.
 Number: TypeAlias = Any
 
-# Below this the Taylor series in `sincos` is good to 5e-18.
+# Below these, the Taylor series in `sincos` are good to 5e-18.
 _SMALL_ANGLE = 1e-4
+_PRECESSION_ANGLE = 0.04
 
 
 class Dual:
@@ -147,7 +148,11 @@ def sincos(angle: Number, *, coarse: bool = False) -> tuple[Number, Number]:
     if largest < _SMALL_ANGLE:
         square = angle * angle
         return angle - angle * square * (1 / 6), 1.0 - 0.5 * square
-    sin = np.sin(angle)
+    if largest < _PRECESSION_ANGLE:
+        square = angle * angle
+        sin = angle + angle * square * polynomial((-1 / 6, 1 / 120, -1 / 5040), square)
+    else:
+        sin = np.sin(angle)
     return sin, np.sqrt(1.0 - sin * sin) if largest < 0.5 else np.cos(angle)
 
 

@@ -19,6 +19,10 @@ def turn(axis: int, angle: Number, matrix: Matrix) -> Matrix:
     """Return the rotation about `axis` times `matrix`."""
     sin, cos = sincos(angle)
     i, j = (axis + 1) % 3, (axis + 2) % 3
+    if matrix is IDENTITY:
+        alone: list[list[Number]] = [list(row) for row in IDENTITY]
+        alone[i][i], alone[i][j], alone[j][i], alone[j][j] = cos, sin, -sin, cos
+        return alone
     (a0, a1, a2), (b0, b1, b2) = matrix[i], matrix[j]
     rows = list(matrix)
     rows[i] = cos * a0 + sin * b0, cos * a1 + sin * b1, cos * a2 + sin * b2
