@@ -27,3 +27,15 @@ html_sidebars = {"**": ["contents.html"]}
 html_favicon = html_logo = None
 html_static_path = []
 templates_path = ["_templates"]
+
+# Users do not call these two classes, and autodoc takes the arguments of merge for self.
+SIGNATURES = {"EOP": "", "FrameRotation": "", "merge": "(*eops)"}
+
+
+def signature(app, what, name, *rest):
+    shown = SIGNATURES.get(name.rpartition(".")[2])
+    return None if shown is None else (shown, None)
+
+
+def setup(app):
+    app.connect("autodoc-process-signature", signature)

@@ -48,9 +48,9 @@ def cio_locator_by_integration(
 ) -> Angle:
     """Return s by numerical integration of the motion of the pole.
 
-    This is Eq. (6) of Capitaine, Wallace & McCarthy (2003),
+    This is Eq. (6) of Capitaine, Wallace & McCarthy (2003)::
 
-    .. math:: s(t) = s(t_0) - \\int_{t_0}^t \\frac{X \\dot Y - Y \\dot X}{1 + Z} dt,
+        s(t) = s(t0) − ∫ (X dY − Y dX) / (1 + Z)
 
     with the X and Y of the bare model, from J2000.0. The constant is a convention,
     and is the one value that is taken from `~astropy_earthrot.cio_locator`.
