@@ -28,7 +28,7 @@ html_favicon = html_logo = None
 html_static_path = []
 templates_path = ["_templates"]
 
-# Users do not call these two classes, and autodoc takes the arguments of merge for self.
+# Users do not call the two classes, and autodoc takes the arguments of merge for self.
 SIGNATURES = {"EOP": "", "FrameRotation": "", "merge": "(*eops)"}
 
 
