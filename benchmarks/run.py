@@ -42,7 +42,7 @@ def duration(seconds):
     unit, size = next(
         (n, s)
         for n, s in (("s", 1), ("ms", 1e-3), ("us", 1e-6), ("ns", 0))
-        if seconds >= s
+        if seconds >= s * 0.9995
     )
     return f"{seconds / (size or 1e-9):.3g} {unit}"
 

@@ -144,16 +144,25 @@ def sincos(angle: Number, *, coarse: bool = False) -> tuple[Number, Number]:
     if coarse:
         angle = angle.astype(np.float32)
         return np.sin(angle).astype(float), np.cos(angle).astype(float)
-    largest = max(-angle.min(), angle.max())
+    low, high = bounds(angle)
+    largest = max(-low, high)
     if largest < _SMALL_ANGLE:
-        square = angle * angle
-        return angle - angle * square * (1 / 6), 1.0 - 0.5 * square
+        return _of_small(angle)
+    if largest >= _PRECESSION_ANGLE and high - low < 2 * _SMALL_ANGLE:  # An obliquity.
+        middle = (low + high) / 2
+        (sin, cos), (s, c) = sincos(middle), _of_small(angle - middle)
+        return sin * c + cos * s, cos * c - sin * s
     if largest < _PRECESSION_ANGLE:
         square = angle * angle
         sin = angle + angle * square * polynomial((-1 / 6, 1 / 120, -1 / 5040), square)
     else:
         sin = np.sin(angle)
     return sin, np.sqrt(1.0 - sin * sin) if largest < 0.5 else np.cos(angle)
+
+
+def _of_small(angle: Number) -> tuple[Number, Number]:
+    square = angle * angle
+    return angle - angle * square * (1 / 6), 1.0 - 0.5 * square
 
 
 def sqrt(x: Number) -> Number:

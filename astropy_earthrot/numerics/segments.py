@@ -17,6 +17,8 @@ NODES = 16
 SEGMENT_DAYS = 8.0
 # Fitting a segment costs about as much as evaluating the series at this many epochs.
 _WORTH_FITTING = 6
+# From this many epochs in one segment, a lower degree repays the work of finding it.
+_WORTH_NARROWING = 4096
 #: Segments kept for each function: 180 years, in 4 to 14 MB.
 CAPACITY = 8192
 
@@ -27,6 +29,7 @@ _POWERS = np.arange(float(NODES))
 _TO_CHEBYSHEV = np.cos(np.outer(_ANGLES, _POWERS)) * np.r_[1, [2] * (NODES - 1)] / NODES
 # Turns the coefficients of the powers of x into those of the derivative per day.
 _DIFFERENTIATE = np.diag(_POWERS[1:], -1) * 2 / SEGMENT_DAYS
+_BINOMIALS = np.array([[math.comb(n, k) for k in range(NODES)] for n in range(NODES)])
 
 
 def _chebyshev_in_powers() -> Any:
@@ -103,10 +106,12 @@ class Segments:
 
         x -= index + 0.5
         x *= 2
-        powers = _powers(x)
         edges = [0, *starts.tolist(), days.size]
         indices = index[edges[:-1]].astype(int).tolist()
         fitted = _with_derivatives(np.array(self._coefficients(indices)), order)
+        if not starts.size and days.size >= _WORTH_NARROWING:
+            fitted, x = _narrowed(fitted, x)
+        powers = _powers(x, fitted.shape[2])
         rows = _empty_rows(fitted.shape[1], days.size)
         for coefficients, start, stop in zip(fitted, edges, edges[1:], strict=False):
             product(coefficients, powers[:, start:stop], out=rows[:, start:stop])
@@ -135,12 +140,23 @@ def _empty_rows(count: int, size: int) -> Any:
     return np.empty((count, (size // 8 + 1 | 1) * 8))[:, :size]
 
 
-def _powers(x: Any) -> Any:
-    powers = _empty_rows(NODES, x.size)
+def _narrowed(coefficients: Any, x: Any) -> tuple[Any, Any]:
+    """Expand about the middle of `x`, and drop the powers that rounding would lose."""
+    low, high = dual.bounds(x)
+    middle, reach = (high + low) / 2, (high - low) / 2
+    shift = _BINOMIALS * middle ** abs(np.subtract.outer(_POWERS, _POWERS))
+    shifted = coefficients @ shift
+    rounding = 1e-16 * abs(coefficients).sum(axis=2, keepdims=True)
+    (kept,) = (abs(shifted) * reach**_POWERS > rounding).any(axis=(0, 1)).nonzero()
+    return shifted[..., : kept.max(initial=1) + 1], x - middle
+
+
+def _powers(x: Any, count: int) -> Any:
+    powers = _empty_rows(count, x.size)
     powers[0], powers[1], known = 1.0, x, 2
-    while known < NODES:
-        x = x * x
-        np.multiply(powers[:known], x, out=powers[known : 2 * known])
+    while known < count:
+        x, higher = x * x, powers[known : 2 * known]
+        np.multiply(powers[: len(higher)], x, out=higher)
         known *= 2
     return powers
 

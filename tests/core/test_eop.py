@@ -12,7 +12,7 @@ from astropy.time import Time
 from astropy.utils import iers
 from numpy.testing import assert_allclose, assert_array_equal
 from oracle import MODELS, bare, random_times, table_eop, uas, utc
-from scipy.interpolate import lagrange
+from scipy.interpolate import BarycentricInterpolator
 
 import astropy_earthrot as er
 from astropy_earthrot.leap_seconds import leap_seconds
@@ -45,6 +45,9 @@ def test_each_row_comes_back_exactly(c04):
 
 
 def test_interpolation_is_four_point_lagrange_in_tai(c04):
+    def cubic(days, values):
+        return float(BarycentricInterpolator(days[:4], values)(days[4]))
+
     rows = np.r_[np.random.default_rng(3).integers(2, len(c04) - 3, 30), 20088, 3651]
     for row in rows:  # The last two are before a leap second and the step of 1972.
         near = c04[row - 1 : row + 3]
@@ -53,10 +56,10 @@ def test_interpolation_is_four_point_lagrange_in_tai(c04):
         tai_utc = erfa.dat(*erfa.jd2cal(time.jd1, time.jd2))
         values = bare().at(time[4])
         # On the day of a step, ERFA's drifting UTC is itself uneven by 3 ns.
-        ut1_tai = lagrange(days[:4], near["UT1_UTC"].value - tai_utc[:4])(days[4])
+        ut1_tai = cubic(days, near["UT1_UTC"].value - tai_utc[:4])
         assert values.ut1_utc.value == pytest.approx(ut1_tai + tai_utc[4], abs=3e-9)
         assert values.xp.value == pytest.approx(
-            lagrange(days[:4], near["PM_x"].value)(days[4]), abs=1e-12
+            cubic(days, near["PM_x"].value), abs=1e-12
         )
 
 

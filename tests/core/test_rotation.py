@@ -260,6 +260,19 @@ def test_order_blocks_and_cache_change_nothing(monkeypatch):
     )
 
 
+@pytest.mark.parametrize("model", ["IAU2006A", "IAU1980"])
+@pytest.mark.parametrize("span_days", [0.0, 1e-6, 0.02, 0.5, 7.0])
+def test_crowded_epochs_lose_nothing_to_a_lower_degree(model, span_days):
+    # A segment starts at MJD 58000.5. Every 50th epoch alone takes the full degree.
+    time = utc(58000.6 + np.linspace(0, span_days, 5000))
+    crowded, sparse = (
+        er.rotation("GCRS", "ITRS", t, model=model) for t in (time, time[::50])
+    )
+    # Rounding, through up to nine rotations.
+    assert_allclose(crowded.matrix[::50], sparse.matrix, rtol=0, atol=1e-15)
+    assert_allclose(crowded.matrix_rate[::50], sparse.matrix_rate, rtol=0, atol=1e-19)
+
+
 def test_the_cache_is_bounded(monkeypatch):
     monkeypatch.setattr(segments, "CAPACITY", 5)
     sine = segments.Segments(lambda days: [np.sin(days)])
